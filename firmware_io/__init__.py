@@ -1,0 +1,1 @@
+"""What instruments say: file readers, wire protocols, serial transport and simulators."""

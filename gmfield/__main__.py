@@ -1,0 +1,3 @@
+from gmfield.cli.main import main
+
+main()

@@ -1,0 +1,31 @@
+"""The Typer application that commands attach to, and the arguments they share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import gmfield
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+SurveyArgument = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey file.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+PlotOption = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Draw a figure: .png or .pdf.")
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gmfield {gmfield.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """The offline field companion for gravity and magnetic surveys."""

@@ -1,0 +1,1 @@
+"""The settings a survey can hold: one module of declarations per subject."""

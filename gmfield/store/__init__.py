@@ -1,0 +1,1 @@
+"""The survey file: schema, raw bytes, readings, settings and edits."""

@@ -1,0 +1,1 @@
+//! Fields of bodies, and the main field of the Earth.

@@ -1,0 +1,3 @@
+//! Numerical kernels of gmfield. Plain Rust: the Python bindings are the crate in `python/`.
+
+pub mod fields;
