@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 from gmfield.cli.main import main
+from gmfield.store.store import Store
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -50,3 +51,10 @@ def cli(capsys):
         return outcome
 
     return run
+
+
+@pytest.fixture
+def store(tmp_path):
+    """An empty survey, open."""
+    with Store.open(tmp_path / "survey.gmf", create=True) as opened:
+        yield opened

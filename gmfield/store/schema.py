@@ -1,25 +1,59 @@
-"""The tables of a survey file, as migrations, and the marks that identify one."""
+"""The tables of a survey file, as migrations. A released migration is never edited."""
 
-from pathlib import Path
+from gmfield.store.identity import APPLICATION_ID
+from gmfield.store.sqlite import Database, Migrations
 
-from sqlite_utils import Database, Migrations
-
-APPLICATION_ID = int.from_bytes(b"gmfd", "big")
-_APPLICATION_ID_BYTES = slice(68, 72)
+FORMAT_VERSION = 1
 
 migrations = Migrations("gmfield")
 
-
-def is_survey(path: Path) -> bool:
-    """Whether the file starts like a survey. Reads 72 bytes and changes nothing."""
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        header = file.read(_APPLICATION_ID_BYTES.stop)
-    marked = int.from_bytes(header[_APPLICATION_ID_BYTES], "big") == APPLICATION_ID
-    return header.startswith(b"SQLite format 3\0") and marked
+_VERSION_1 = """
+CREATE TABLE state (revision TEXT NOT NULL);
+INSERT INTO state VALUES (hex(randomblob(8)));
+CREATE TABLE sources (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, origin TEXT NOT NULL,
+    format TEXT NOT NULL, sha256 TEXT UNIQUE, options TEXT NOT NULL, notes TEXT NOT NULL,
+    added_ns INTEGER NOT NULL, version TEXT NOT NULL
+);
+CREATE TABLE raw (
+    id INTEGER PRIMARY KEY, source_id INTEGER NOT NULL REFERENCES sources,
+    arrived_ns INTEGER, monotonic_ns INTEGER, data BLOB NOT NULL
+);
+CREATE INDEX raw_by_source ON raw (source_id);
+CREATE TABLE series (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, source_id INTEGER NOT NULL REFERENCES sources,
+    kind TEXT NOT NULL, role TEXT NOT NULL, instrument TEXT NOT NULL, meta TEXT NOT NULL,
+    row_count INTEGER NOT NULL DEFAULT 0, first_ns INTEGER, last_ns INTEGER
+);
+CREATE TABLE chunks (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    series_id INTEGER NOT NULL REFERENCES series ON DELETE CASCADE,
+    row_count INTEGER NOT NULL, layout TEXT NOT NULL, data BLOB NOT NULL
+);
+CREATE INDEX chunks_by_series ON chunks (series_id);
+CREATE TABLE records (
+    id INTEGER PRIMARY KEY, series_id INTEGER NOT NULL REFERENCES series ON DELETE CASCADE,
+    layout TEXT NOT NULL, data TEXT NOT NULL
+);
+CREATE INDEX records_by_series ON records (series_id);
+CREATE TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE edits (
+    id INTEGER PRIMARY KEY, action TEXT NOT NULL, selection TEXT NOT NULL, value TEXT NOT NULL,
+    reason TEXT NOT NULL, made_ns INTEGER NOT NULL, undone_ns INTEGER
+);
+CREATE TABLE events (
+    id INTEGER PRIMARY KEY, time_ns INTEGER NOT NULL, kind TEXT NOT NULL, text TEXT NOT NULL,
+    source_id INTEGER REFERENCES sources, detail TEXT NOT NULL
+);
+CREATE TABLE documents (
+    kind TEXT NOT NULL, name TEXT NOT NULL, body TEXT NOT NULL, PRIMARY KEY (kind, name)
+)
+"""
 
 
 @migrations()
 def create_survey(db: Database) -> None:
+    for statement in _VERSION_1.split(";"):
+        db.execute(statement)
     db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    db.execute("PRAGMA user_version = 1")

@@ -1,0 +1,121 @@
+"""Opening and creating a survey's database, and its transactions."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gmfield.atomic import atomic_output
+from gmfield.errors import SurveyFileError
+from gmfield.store.identity import is_survey
+from gmfield.store.schema import FORMAT_VERSION, migrations
+from gmfield.store.sqlite import Database
+
+_DAMAGED = "The file is damaged and was left untouched. Restore a copy, or import into a new one."
+_ADVICE = {
+    "SQLITE_BUSY": "Another program is writing to it. Try again when that has finished.",
+    "SQLITE_FULL": "Free some disk space and try again; nothing was changed.",
+    "SQLITE_READONLY": "Copy it to a folder you can write to.",
+    "SQLITE_CANTOPEN": "Check that you can write to the file and its folder.",
+    "SQLITE_IOERR": "Check the disk and its free space.",
+    "SQLITE_CORRUPT": _DAMAGED,
+    "SQLITE_NOTADB": _DAMAGED,
+}
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turn SQLite's complaints about the file or the disk into a SurveyFileError."""
+    try:
+        yield
+    except sqlite3.Error as error:
+        name = getattr(error, "sqlite_errorname", "")
+        for prefix, advice in _ADVICE.items():
+            if name.startswith(prefix):
+                raise SurveyFileError(f"{path}: {error}. {advice}") from error
+        raise
+
+
+def create_file(path: Path) -> None:
+    """Build the empty survey aside, so that no crash or reader ever meets half a schema."""
+    with explained(path), atomic_output(path, replace=False) as draft, Database(draft) as db:
+        migrations.apply(db)
+        db.enable_wal()
+
+
+def connect(path: Path, busy_timeout_s: float) -> Database:
+    if not path.exists():
+        raise SurveyFileError(
+            f"{path}: no such survey. Start one with: gmfield import {path} FILE..."
+        )
+    if not is_survey(path):
+        raise SurveyFileError(
+            f"{path} is not a gmfield survey, and was left untouched. The survey comes first on "
+            "the command line: gmfield import day1.gmf FILE..."
+        )
+    # A survey on read-only media cannot have the side files that write-ahead logging needs.
+    frozen = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
+    uri = path.resolve().as_uri() + ("?immutable=1" if frozen else "")
+    connection = sqlite3.connect(uri, uri=True, timeout=busy_timeout_s)
+    try:
+        with explained(path):
+            return _prepared(Database(connection, execute_plugins=False), path)
+    except BaseException:
+        connection.close()
+        raise
+
+
+def _prepared(db: Database, path: Path) -> Database:
+    version = db.execute("PRAGMA user_version").fetchone()[0]
+    if version > FORMAT_VERSION:
+        raise SurveyFileError(
+            f"{path} has format version {version}, and this gmfield reads up to {FORMAT_VERSION}. "
+            "Update gmfield. The file was left untouched."
+        )
+    db.execute("PRAGMA foreign_keys = ON")
+    # NORMAL could lose the last commits in a power cut.
+    db.execute("PRAGMA synchronous = FULL")
+    if version < FORMAT_VERSION:
+        migrations.apply(db)
+    return db
+
+
+class Connection:
+    """A survey's database with its two kinds of transaction."""
+
+    def __init__(self, path: Path, busy_timeout_s: float) -> None:
+        self.path = path
+        self.db = connect(path, busy_timeout_s)
+
+    @contextmanager
+    def writing(self, *, changes_results: bool = True) -> Iterator[Database]:
+        with explained(self.path):
+            if self.db.conn.in_transaction:
+                with self.db.atomic():
+                    yield self.db
+                    self._mark_changed(changes_results)
+                return
+            # IMMEDIATE waits for another writer; a deferred transaction would fail at once.
+            self.db.execute("BEGIN IMMEDIATE")
+            try:
+                yield self.db
+                self._mark_changed(changes_results)
+                self.db.commit()
+            finally:
+                self.db.rollback()
+
+    def _mark_changed(self, changed: bool) -> None:
+        if changed:
+            # Random, not a count: two copies of a file that diverge must not share a revision.
+            self.db.execute("UPDATE state SET revision = hex(randomblob(8))")
+
+    @contextmanager
+    def reading(self) -> Iterator[Database]:
+        """One unchanging view of the file, whatever a logger writes meanwhile."""
+        with explained(self.path):
+            if self.db.conn.in_transaction:
+                yield self.db
+            else:
+                with self.db.atomic():
+                    yield self.db

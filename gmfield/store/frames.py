@@ -1,0 +1,148 @@
+"""Readings as the pipeline sees them: every source joined, repeats left out, edits applied."""
+
+import numpy as np
+import pandas as pd
+
+from firmware_io.records import Columns, Kind, Role
+from gmfield.store.edits import Edit, Selection
+from gmfield.store.encoding import TIME, concatenated
+from gmfield.store.events import Event
+from gmfield.store.overlap import repeated_rows
+from gmfield.store.series import StoredSeries
+from gmfield.store.store import Store
+
+
+def load_frame(store: Store, kind: Kind, role: Role | None = None) -> pd.DataFrame:
+    """All rows of a kind: series in order of their first time, each in the order measured.
+
+    `time`, `line`, `station`, `series`, `instrument`, `role` and `flag_rejected` are always
+    there. Missing text is "", and a flag that a source lacks is False.
+    """
+    loaded = sorted(edited_series(store, kind, role), key=lambda pair: pair[0].first_ns or 0)
+    lengths = [len(columns["time"]) for _, columns in loaded]
+    joined = concatenated([columns for _, columns in loaded] or [_completed({}, 0)])
+    frame = pd.DataFrame(
+        {n: _text_column(v) if v.dtype.kind == "U" else v for n, v in joined.items()}, copy=False
+    )
+    frame["series"] = np.repeat(np.array([s.id for s, _ in loaded], dtype=np.int32), lengths)
+    frame["instrument"] = _repeated_text([s.instrument for s, _ in loaded], lengths)
+    frame["role"] = _repeated_text([s.role for s, _ in loaded], lengths)
+    return frame
+
+
+def edited_series(
+    store: Store, kind: Kind | None, role: Role | None
+) -> list[tuple[StoredSeries, Columns]]:
+    """The distinct rows of each series, with logged line names and then the edits applied."""
+    with store.reading():
+        loaded = _distinct_rows(store, kind, role)
+        edits = store.edits.active()
+        line_events = store.events.all("line_start", "line_end")
+        logged = {source.id for source in store.sources.all() if source.origin != "file"}
+    for series, columns in loaded:
+        if line_events and series.source_id in logged and series.role != "base":
+            _name_lines(columns, line_events)
+        for edit in edits:
+            _apply(edit, series, columns)
+    return loaded
+
+
+def _name_lines(columns: Columns, events: list[Event]) -> None:
+    names = np.array(["", *(e.text if e.kind == "line_start" else "" for e in events)])
+    event_time = np.array([event.time_ns for event in events], dtype=TIME)
+    latest = np.searchsorted(event_time, columns["time"], side="right")
+    unnamed = (columns["line"] == "") & ~np.isnat(columns["time"])
+    columns["line"] = np.where(unnamed, names[latest], columns["line"])
+
+
+def _distinct_rows(
+    store: Store, kind: Kind | None, role: Role | None
+) -> list[tuple[StoredSeries, Columns]]:
+    """Each series, less the rows that an earlier source already gave."""
+    whole: list[tuple[StoredSeries, Columns]] = []
+    distinct = []
+    for series in store.series.all(kind, role):
+        if series.row_count == 0:
+            continue
+        columns = store.series.columns(series.id)
+        earlier = [rows for other, rows in whole if _may_overlap(series, other)]
+        whole.append((series, columns))
+        new = ~repeated_rows(columns, earlier)
+        if not new.all():
+            columns = {name: values[new] for name, values in columns.items()}
+        distinct.append((series, _completed(columns, int(new.sum()))))
+    return distinct
+
+
+def count_distinct(store: Store, source_id: int) -> int:
+    """How many rows of a source no earlier source gave. Loads only series that may overlap."""
+    count = 0
+    stored = [series for series in store.series.all() if series.row_count]
+    for series in (series for series in stored if series.source_id == source_id):
+        count += series.row_count
+        earlier = [store.series.columns(o.id) for o in stored if _may_overlap(series, o)]
+        if earlier:
+            count -= int(repeated_rows(store.series.columns(series.id), earlier).sum())
+    return count
+
+
+def _may_overlap(series: StoredSeries, other: StoredSeries) -> bool:
+    alike = (other.kind, other.role) == (series.kind, series.role)
+    if not alike or other.source_id >= series.source_id:
+        return False
+    if series.first_ns is None or other.first_ns is None:
+        return series.first_ns is other.first_ns
+    return series.first_ns <= (other.last_ns or 0) and other.first_ns <= (series.last_ns or 0)
+
+
+def _completed(columns: Columns, count: int) -> Columns:
+    always = {
+        "time": np.full(count, "NaT", dtype=TIME),
+        "line": np.zeros(count, dtype="U1"),
+        "station": np.zeros(count, dtype="U1"),
+        "flag_rejected": np.zeros(count, dtype=bool),
+    }
+    return always | columns
+
+
+def _text_column(text: np.ndarray) -> pd.Series:
+    """Rows of one line share one string, which keeps millions of them small and quick."""
+    starts = np.flatnonzero(np.r_[True, text[1:] != text[:-1]][: len(text)])
+    return _repeated_text(text[starts].tolist(), np.diff(starts, append=len(text)).tolist())
+
+
+def _repeated_text(texts: list[str], counts: list[int]) -> pd.Series:
+    return pd.Series(pd.array(texts, dtype="str").repeat(np.array(counts, dtype=np.intp)))
+
+
+def selected(selection: Selection, series: StoredSeries, columns: Columns) -> np.ndarray:
+    """A mask of the rows of one series that a selection names."""
+    applies = (
+        selection.kind in (None, series.kind)
+        and selection.role in (None, series.role)
+        and selection.source_id in (None, series.source_id)
+    )
+    mask = np.full(len(columns["time"]), applies)
+    if selection.station is not None:
+        mask &= columns["station"] == selection.station
+    if selection.line is not None:
+        mask &= columns["line"] == selection.line
+    if selection.start_ns is not None:
+        mask &= columns["time"] >= np.datetime64(selection.start_ns, "ns")
+    if selection.end_ns is not None:
+        mask &= columns["time"] <= np.datetime64(selection.end_ns, "ns")
+    return mask
+
+
+def _apply(edit: Edit, series: StoredSeries, columns: Columns) -> None:
+    mask = selected(edit.selection, series, columns)
+    if not mask.any():
+        return
+    if edit.action == "retime":
+        shifted = columns["time"] + np.timedelta64(round(edit.value * 1e9), "ns")
+        columns["time"] = np.where(mask, shifted, columns["time"])
+    elif edit.action in ("reject", "restore"):
+        columns["flag_rejected"] = np.where(mask, edit.action == "reject", columns["flag_rejected"])
+    else:
+        name = edit.action.removeprefix("rename_")
+        columns[name] = np.where(mask, edit.value, columns[name])

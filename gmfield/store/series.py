@@ -1,0 +1,136 @@
+"""Decoded readings, kept for each source just as it gave them."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from firmware_io.records import Columns, Kind, Role, Series
+from gmfield.store import encoding
+from gmfield.store.connection import Connection
+from gmfield.store.sqlite import Database
+
+# Few enough rows to keep as readable JSON.
+_RECORD_KINDS = ("gravity", "stations")
+_CHUNK_ROWS = 65_536
+
+
+@dataclass(frozen=True)
+class StoredSeries:
+    id: int
+    source_id: int
+    kind: Kind
+    role: Role
+    instrument: str
+    meta: dict[str, Any]
+    row_count: int
+    first_ns: int | None
+    last_ns: int | None
+
+
+class SeriesTable:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def add(self, source_id: int, series: Series) -> int:
+        with self._connection.writing() as db:
+            series_id = db.execute(
+                "INSERT INTO series (source_id, kind, role, instrument, meta) "
+                "VALUES (?, ?, ?, ?, ?) RETURNING id",
+                [source_id, series.kind, series.role, series.instrument, json.dumps(series.meta)],
+            ).fetchall()[0][0]
+            self.append(series_id, series.columns)
+        return series_id
+
+    def append(self, series_id: int, columns: Columns) -> None:
+        """Add rows. They need not have the same columns as earlier rows."""
+        columns = encoding.normalised(columns)
+        count = len(next(iter(columns.values()), ()))
+        if count == 0:
+            return
+        with self._connection.writing() as db:
+            if _keeps_records(db, series_id):
+                db.conn.executemany(
+                    "INSERT INTO records VALUES (NULL, ?, ?, ?)",
+                    ((series_id, *record) for record in encoding.to_records(columns)),
+                )
+            else:
+                _insert_chunks(db, series_id, columns, count)
+            _extend_summary(db, series_id, columns, count)
+
+    def drop_source(self, source_id: int) -> None:
+        """Forget what was decoded from a source, to decode its raw bytes again."""
+        with self._connection.writing() as db:
+            db.execute("DELETE FROM series WHERE source_id = ?", [source_id])
+
+    def all(self, kind: Kind | None = None, role: Role | None = None) -> list[StoredSeries]:
+        with self._connection.reading() as db:
+            rows = db.query(
+                "SELECT * FROM series WHERE kind = coalesce(?, kind) AND role = coalesce(?, role) "
+                "ORDER BY source_id, id",
+                [kind, role],
+            )
+            return [StoredSeries(**row | {"meta": json.loads(row["meta"])}) for row in rows]
+
+    def columns(self, series_id: int) -> Columns:
+        """Every row of one series, unedited."""
+        with self._connection.reading() as db:
+            query = "SELECT layout, data FROM {} WHERE series_id = ? ORDER BY id"
+            if _keeps_records(db, series_id):
+                return encoding.from_records(db.execute(query.format("records"), [series_id]))
+            return encoding.from_chunks(db.execute(query.format("chunks"), [series_id]))
+
+    def tail(self, kind: Kind, role: Role | None, rows: int) -> Columns:
+        """The latest rows, unedited, of the series that ends last. Reads no more than it needs."""
+        with self._connection.reading() as db:
+            filled = [series for series in self.all(kind, role) if series.row_count]
+            if not filled:
+                return {}
+            latest = max(filled, key=lambda series: (series.last_ns or 0, series.id))
+            if kind in _RECORD_KINDS:
+                columns = self.columns(latest.id)
+            else:
+                columns = _last_chunks(db, latest.id, rows)
+        return {name: values[-rows:] for name, values in columns.items()}
+
+
+def _keeps_records(db: Database, series_id: int) -> bool:
+    kind = db.execute("SELECT kind FROM series WHERE id = ?", [series_id]).fetchone()[0]
+    return kind in _RECORD_KINDS
+
+
+def _insert_chunks(db: Database, series_id: int, columns: Columns, count: int) -> None:
+    for start in range(0, count, _CHUNK_ROWS):
+        part = {name: values[start : start + _CHUNK_ROWS] for name, values in columns.items()}
+        db.execute(
+            "INSERT INTO chunks VALUES (NULL, ?, ?, ?, ?)",
+            [series_id, min(_CHUNK_ROWS, count - start), *encoding.to_chunk(part)],
+        )
+
+
+def _extend_summary(db: Database, series_id: int, columns: Columns, count: int) -> None:
+    time = columns.get("time", np.empty(0, encoding.TIME))
+    time_ns = time[~np.isnat(time)].view(np.int64)
+    first, last = (int(time_ns.min()), int(time_ns.max())) if len(time_ns) else (None, None)
+    db.execute(
+        "UPDATE series SET row_count = row_count + :count, "
+        "first_ns = coalesce(min(first_ns, :first), first_ns, :first), "
+        "last_ns = coalesce(max(last_ns, :last), last_ns, :last) WHERE id = :id",
+        {"count": count, "first": first, "last": last, "id": series_id},
+    )
+
+
+def _last_chunks(db: Database, series_id: int, rows: int) -> Columns:
+    chunks = []
+    cursor = db.execute(
+        "SELECT row_count, layout, data FROM chunks WHERE series_id = ? ORDER BY id DESC",
+        [series_id],
+    )
+    for count, layout, data in cursor:
+        chunks.append((layout, data))
+        rows -= count
+        if rows <= 0:
+            break
+    cursor.close()
+    return encoding.from_chunks(reversed(chunks))

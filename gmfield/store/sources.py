@@ -1,0 +1,120 @@
+"""Where data came from, with every byte as it arrived."""
+
+import json
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import gmfield
+from gmfield.store.connection import Connection
+
+Origin = Literal["file", "port", "typed"]
+
+# Far below SQLite's 1 GB limit on one value, and small enough to stream.
+_PIECE_BYTES = 8 << 20
+
+
+@dataclass(frozen=True)
+class Source:
+    id: int
+    name: str
+    origin: Origin
+    format: str
+    sha256: str | None
+    # What the user said about it, enough to decode it again.
+    options: dict[str, Any]
+    # What decoding found, such as "warnings" and "skipped".
+    notes: dict[str, Any]
+    added_ns: int
+    version: str
+
+
+class RawPiece(NamedTuple):
+    data: bytes
+    arrived_ns: int | None
+    monotonic_ns: int | None
+
+
+class Sources:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def add(
+        self,
+        name: str,
+        *,
+        origin: Origin,
+        format: str,
+        sha256: str | None = None,
+        options: Mapping[str, Any] | None = None,
+        notes: Mapping[str, Any] | None = None,
+    ) -> int:
+        row = [name, origin, format, sha256, json.dumps(options or {}), json.dumps(notes or {})]
+        with self._connection.writing() as db:
+            return db.execute(
+                "INSERT INTO sources VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id",
+                [*row, time.time_ns(), gmfield.__version__],
+            ).fetchall()[0][0]
+
+    def update(
+        self,
+        source_id: int,
+        *,
+        format: str | None = None,
+        options: Mapping[str, Any] | None = None,
+        notes: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Record a new decoding. The raw bytes never change."""
+        as_json = [None if value is None else json.dumps(value) for value in (options, notes)]
+        with self._connection.writing() as db:
+            db.execute(
+                "UPDATE sources SET format = coalesce(?, format), options = coalesce(?, options), "
+                "notes = coalesce(?, notes) WHERE id = ?",
+                [format, *as_json, source_id],
+            )
+
+    def all(self) -> list[Source]:
+        return self._select("1", [])
+
+    def find(self, sha256: str) -> Source | None:
+        return next(iter(self._select("sha256 = ?", [sha256])), None)
+
+    def append_raw(
+        self,
+        source_id: int,
+        data: bytes,
+        *,
+        arrived_ns: int | None = None,
+        monotonic_ns: int | None = None,
+    ) -> None:
+        view = memoryview(data)
+        with self._connection.writing(changes_results=False) as db:
+            for start in range(0, len(view), _PIECE_BYTES):
+                db.execute(
+                    "INSERT INTO raw VALUES (NULL, ?, ?, ?, ?)",
+                    [source_id, arrived_ns, monotonic_ns, view[start : start + _PIECE_BYTES]],
+                )
+
+    def raw(self, source_id: int) -> Iterator[RawPiece]:
+        """The source's bytes in order. The survey may be written to between pieces."""
+        last_id = 0
+        while True:
+            with self._connection.reading() as db:
+                row = db.execute(
+                    "SELECT id, data, arrived_ns, monotonic_ns FROM raw "
+                    "WHERE source_id = ? AND id > ? ORDER BY id LIMIT 1",
+                    [source_id, last_id],
+                ).fetchone()
+            if row is None:
+                return
+            last_id = row[0]
+            yield RawPiece(*row[1:])
+
+    def _select(self, where: str, parameters: list[Any]) -> list[Source]:
+        with self._connection.reading() as db:
+            rows = list(db.query(f"SELECT * FROM sources WHERE {where} ORDER BY id", parameters))
+        return [
+            Source(**row | {key: json.loads(row[key]) for key in ("options", "notes")})
+            for row in rows
+        ]

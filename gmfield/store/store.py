@@ -1,0 +1,65 @@
+"""A survey file, open in one thread."""
+
+import sqlite3
+from contextlib import AbstractContextManager, closing
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+from gmfield.atomic import atomic_output
+from gmfield.store.connection import Connection, create_file, explained
+from gmfield.store.documents import Documents
+from gmfield.store.edits import Edits
+from gmfield.store.events import Events
+from gmfield.store.series import SeriesTable
+from gmfield.store.settings import Settings
+from gmfield.store.sources import Sources
+
+
+class Store:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self.path = connection.path
+        self.sources = Sources(connection)
+        self.series = SeriesTable(connection)
+        self.settings = Settings(connection)
+        self.edits = Edits(connection)
+        self.events = Events(connection)
+        self.documents = Documents(connection)
+
+    @classmethod
+    def open(
+        cls, path: str | PathLike[str], *, create: bool = False, busy_timeout_s: float = 30.0
+    ) -> Self:
+        path = Path(path)
+        if create and not path.exists():
+            create_file(path)
+        return cls(Connection(path, busy_timeout_s))
+
+    def close(self) -> None:
+        self._connection.db.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def writing(self) -> AbstractContextManager[object]:
+        """Everything written inside lands together or not at all. Blocks may nest."""
+        return self._connection.writing(changes_results=False)
+
+    def reading(self) -> AbstractContextManager[object]:
+        """Everything read inside comes from one moment."""
+        return self._connection.reading()
+
+    @property
+    def revision(self) -> str:
+        """Changes whenever anything that results depend on changes."""
+        with self._connection.reading() as db:
+            return db.execute("SELECT revision FROM state").fetchone()[0]
+
+    def copy_to(self, path: Path) -> None:
+        """A whole, consistent copy, even while a logger is writing."""
+        with explained(path), atomic_output(path) as draft, closing(sqlite3.connect(draft)) as copy:
+            self._connection.db.conn.backup(copy)

@@ -1,0 +1,125 @@
+"""Where each reading was taken, in degrees and in the survey's CRS."""
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from firmware_io.records import Kind, Role
+from gmfield.coordinates import (
+    WGS84,
+    grid_convergence_deg,
+    is_metric,
+    local_utm,
+    parse_crs,
+    reproject,
+)
+from gmfield.store.frames import load_frame
+from gmfield.store.store import Store
+from gmfield.survey.derived import derived
+from gmfield.survey.flags import flagged
+
+__all__ = ["grid_convergence_deg", "located", "survey_crs"]
+
+POSITION_COLUMNS = ("longitude", "latitude", "easting_m", "northing_m", "height_m")
+
+
+@derived
+def survey_crs(store: Store) -> CRS | None:
+    """The CRS that is set, or named on import, or else the UTM zone of the first positions.
+
+    None for a local grid, or while there is no position yet.
+    """
+    if store.settings["survey.crs"]:
+        return parse_crs(store.settings["survey.crs"])
+    # A base may be a distant observatory, so it only decides when nothing else does.
+    stored = sorted(store.series.all(), key=lambda series: series.role == "base")
+    for series in stored:
+        if series.meta.get("crs") and is_metric(crs := parse_crs(series.meta["crs"])):
+            return crs
+    for series in stored:
+        columns = store.series.columns(series.id)
+        if series.meta.get("crs") and "easting_m" in columns and "longitude" not in columns:
+            columns["longitude"], columns["latitude"] = reproject(
+                columns["easting_m"], columns["northing_m"], parse_crs(series.meta["crs"]), WGS84
+            )
+        if "longitude" in columns and np.isfinite(columns["longitude"] + columns["latitude"]).any():
+            return local_utm(columns["longitude"], columns["latitude"])
+        if "easting_m" in columns and series.role != "base":
+            return None
+    return None
+
+
+@derived
+def located(store: Store, kind: Kind, role: Role | None = None) -> pd.DataFrame:
+    """`load_frame` with every position column, and `flag_no_fix` where there is no position."""
+    frame = _with_both_coordinates(store, load_frame(store, kind, role))
+    if kind != "fixes":
+        _fill_from_fixes(store, frame)
+    placed = np.isfinite(frame["easting_m"]) | np.isfinite(frame["longitude"])
+    if "distance_m" in frame:
+        placed |= np.isfinite(frame["distance_m"])
+    frame["flag_no_fix"] = ~placed
+    return frame
+
+
+def _with_both_coordinates(store: Store, frame: pd.DataFrame) -> pd.DataFrame:
+    lon, lat, east, north, height = (
+        frame[name].to_numpy(dtype=float, copy=True)
+        if name in frame
+        else np.full(len(frame), np.nan)
+        for name in POSITION_COLUMNS
+    )
+    crs = survey_crs(store)
+    if crs is not None:
+        series_id = frame["series"].to_numpy()
+        for series in store.series.all():
+            gridded = (series_id == series.id) & np.isfinite(east) & np.isnan(lon)
+            if gridded.any():
+                own = parse_crs(series.meta.get("crs") or crs)
+                lon[gridded], lat[gridded] = reproject(east[gridded], north[gridded], own, WGS84)
+                east[gridded], north[gridded] = reproject(east[gridded], north[gridded], own, crs)
+            elif (rows := (series_id == series.id) & np.isfinite(lon)).any():
+                # A file's own eastings may be in any zone; its degrees are unambiguous.
+                east[rows], north[rows] = reproject(lon[rows], lat[rows], WGS84, crs)
+    return frame.assign(**dict(zip(POSITION_COLUMNS, (lon, lat, east, north, height), strict=True)))
+
+
+def _fill_from_fixes(store: Store, frame: pd.DataFrame) -> None:
+    """Interpolate a GNSS track to the readings that have no position of their own."""
+    lacking = np.isnan(frame["easting_m"]) & np.isnan(frame["longitude"]) & frame["time"].notna()
+    if not lacking.any():
+        return
+    fixes = located(store, "fixes")
+    fixes = fixes[~flagged(fixes, "no_fix", "rejected") & fixes["time"].notna()]
+    for at_base in (False, True):
+        track = fixes[(fixes["role"] == "base") == at_base].sort_values("time", kind="stable")
+        rows = (lacking & ((frame["role"] == "base") == at_base)).to_numpy()
+        if len(track) and rows.any():
+            _interpolate_track(frame, rows, track, store.settings["survey.max_fix_gap_s"])
+
+
+def _interpolate_track(
+    frame: pd.DataFrame, rows: np.ndarray, track: pd.DataFrame, max_gap_s: float
+) -> None:
+    origin = track["time"].to_numpy()[0]
+    fix_s, reading_s = (
+        (time - origin) / np.timedelta64(1, "s")
+        for time in (track["time"].to_numpy(), frame["time"].to_numpy()[rows])
+    )
+    before = np.searchsorted(fix_s, reading_s, side="right") - 1
+    after = np.searchsorted(fix_s, reading_s, side="left")
+    inside = (before >= 0) & (after < len(fix_s))
+    covered = inside & (fix_s[np.minimum(after, len(fix_s) - 1)] - fix_s[before] <= max_gap_s)
+    targets = np.flatnonzero(rows)[covered]
+    for name in (*POSITION_COLUMNS, "ellipsoid_height_m"):
+        if name not in track:
+            continue
+        values = track[name].to_numpy()
+        if name == "longitude":
+            values = np.unwrap(values, period=360)
+        between = np.interp(reading_s[covered], fix_s, values)
+        if name == "longitude":
+            between = np.where(np.abs(between) > 180, (between + 180) % 360 - 180, between)
+        column = frame[name].to_numpy(copy=True) if name in frame else np.full(len(frame), np.nan)
+        column[targets] = np.where(np.isnan(column[targets]), between, column[targets])
+        frame[name] = column
