@@ -12,6 +12,8 @@ __version__ = "0.1.0"
 _MODULE_OF = {
     "InputError": "errors",
     "SurveyFileError": "errors",
+    "igrf": "forward.igrf",
+    "prism_gravity": "forward.prisms",
 }
 
 __all__ = list(_MODULE_OF)

@@ -1,0 +1,1 @@
+"""Fields of bodies and of the Earth, over the Rust kernels."""

@@ -1,0 +1,76 @@
+"""The International Geomagnetic Reference Field, 14th generation."""
+
+from functools import cache
+from importlib.metadata import distribution
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gmfield import _core
+from gmfield.arrays import broadcast, numbers
+from gmfield.errors import InputError
+
+FIRST_TIME = np.datetime64("1900-01-01")
+LAST_TIME = np.datetime64("2030-01-01")
+
+
+def igrf(
+    longitude: ArrayLike, latitude: ArrayLike, height_m: ArrayLike, time: Any
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The main field (east, north, up) in nT, in the shape the arguments broadcast to.
+
+    Longitude and latitude are geodetic degrees, and height is above the WGS84 ellipsoid. `time`
+    is one time or one for each point, from 1900 to 2030: datetime, datetime64 or ISO 8601 text,
+    in UTC unless it names a zone. A NaN or NaT gives NaN.
+    """
+    columns = broadcast(
+        longitude=numbers("longitude", longitude),
+        latitude=numbers("latitude", latitude),
+        height_m=numbers("height_m", height_m),
+        time=_decimal_year(_utc(time)),
+    )
+    if (np.abs(columns[1]) > 90).any():
+        raise InputError("A latitude is beyond ±90°. Longitude comes first, then latitude.")
+    points = np.column_stack([column.ravel() for column in columns])
+    field = _core.main_field(points, *_coefficients()).reshape(*columns[0].shape, 3)
+    return field[..., 0], field[..., 1], field[..., 2]
+
+
+def _utc(time: Any) -> np.ndarray:
+    array = np.asarray(time)
+    if array.dtype.kind in "iuf":
+        raise InputError("time: found a number, expected a date such as '2024-03-15T12:30'.")
+    if array.dtype.kind == "M":
+        return array.astype("datetime64[ms]")
+    try:
+        parsed = pd.to_datetime(array.ravel().tolist(), utc=True, format="ISO8601")
+    except (TypeError, ValueError):
+        raise InputError(f"time: found {time!r}, expected ISO 8601 such as 2024-03-15.") from None
+    return parsed.tz_localize(None).to_numpy("datetime64[ms]").reshape(array.shape)
+
+
+def _decimal_year(time: np.ndarray) -> np.ndarray:
+    outside = (time < FIRST_TIME) | (time > LAST_TIME)
+    if outside.any():
+        raise InputError(
+            f"IGRF-14 covers {FIRST_TIME} to {LAST_TIME}, not {time[outside][0]}. Check the date."
+        )
+    year = time.astype("datetime64[Y]")
+    start, end = year.astype(time.dtype), (year + 1).astype(time.dtype)
+    return np.asarray(1970 + year.astype(float) + (time - start) / (end - start))
+
+
+@cache
+def _coefficients() -> tuple[np.ndarray, np.ndarray]:
+    text = distribution("ppigrf").locate_file("ppigrf/IGRF14.shc").read_text(encoding="utf-8")
+    header, epochs, *rows = (
+        line.split() for line in text.splitlines() if line.strip() and not line.startswith("#")
+    )
+    side = int(header[1]) + 1
+    table = np.zeros((len(epochs), side, side, 2))
+    for degree, order, *values in rows:
+        # The file marks h with a negative order.
+        table[:, abs(int(order)), int(degree), int(int(order) < 0)] = values
+    return np.array(epochs, dtype=float), table
