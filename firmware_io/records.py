@@ -33,3 +33,8 @@ class Series:
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
+
+
+def flag_implausible_field(columns: Columns) -> None:
+    """Flag total fields that no working magnetometer reads on Earth, even over iron ore."""
+    columns["flag_dropout"] = ~((columns["field_nt"] >= 10_000) & (columns["field_nt"] <= 250_000))

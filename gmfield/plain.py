@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from os import PathLike, fspath
 from typing import Any
 
@@ -18,6 +18,8 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, datetime):
         return _iso_utc(value)
+    if isinstance(value, date):
+        return value.isoformat()
     if isinstance(value, PathLike):
         return fspath(value)
     if hasattr(value, "tolist"):

@@ -1,0 +1,1 @@
+"""Readers of instrument files and tables, chosen by content."""

@@ -1,0 +1,151 @@
+"""Delimited tables of magnetic readings, gravity readings, stations or GNSS fixes."""
+
+import numpy as np
+
+from firmware_io.files.document import Document
+from firmware_io.files.headings import TEXT_NAMES, TIME_NAMES
+from firmware_io.files.table import Table, split_table
+from firmware_io.files.table_columns import ColumnMap, map_columns
+from firmware_io.files.table_times import read_times
+from firmware_io.records import Columns, Kind, Role, Series, flag_implausible_field
+
+_PAIRS = (("longitude", "latitude"), ("easting_m", "northing_m"))
+_PLACES = ("longitude", "easting_m", "distance_m")
+
+
+def read(document: Document) -> list[Series]:
+    table = split_table(document)
+    if table is None or not table.rows:
+        return []
+    mapping = map_columns(table)
+    kind = _kind(table, mapping)
+    columns, unreadable, meta = _read_columns(table, mapping)
+    _check_positions(table, columns)
+    if "field_nt" in columns:
+        flag_implausible_field(columns)
+    for row, reason in unreadable.items():
+        document.skip(table.line_numbers[row], reason)
+    keep = np.ones(len(table.rows), dtype=bool)
+    keep[list(unreadable)] = False
+    at_base = np.strings.lower(columns.pop("role", np.array(""))) == "base"
+    parts: list[tuple[Role, np.ndarray]] = [(_role(kind, columns), keep)]
+    if kind == "magnetic" and at_base.any():
+        parts = [("rover", keep & ~at_base), ("base", keep & at_base)]
+    return [
+        Series(
+            kind, {name: values[rows] for name, values in columns.items()}, role, meta=dict(meta)
+        )
+        for role, rows in parts
+        if rows.any()
+    ]
+
+
+def _kind(table: Table, mapping: ColumnMap) -> Kind:
+    timed = "time" in mapping or "time_utc" in mapping
+    placed = any(name in mapping for name in _PLACES)
+    positions_only = table.document.options.role == "positions"
+    if not positions_only and ("field_nt" in mapping or "anomaly_nt" in mapping):
+        return "magnetic"
+    if not positions_only and "reading_mgal" in mapping:
+        if not (timed and "station" in mapping):
+            raise table.document.error(
+                table.header_line,
+                "gravity readings need a station and a time. Name them with "
+                "--column station=HEADING --column time=HEADING.",
+            )
+        return "gravity"
+    # A column of numbers that we cannot name may be the readings, so it is not passed over.
+    explained = positions_only or len(mapping) == sum(map(bool, table.headings))
+    if placed and ("gravity_mgal" in mapping or "anomaly_mgal" in mapping):
+        return "stations"
+    if explained and "station" in mapping and (placed or "height_m" in mapping):
+        return "stations"
+    if explained and placed and timed:
+        return "fixes"
+    raise table.document.error(
+        table.header_line,
+        f"found a table with the columns {', '.join(table.headings)[:400]}, but not which holds "
+        "the readings. Name it with --column field_nt=HEADING (or reading_mgal, gravity_mgal, "
+        "anomaly_nt, anomaly_mgal), or use --role positions for a table of positions.",
+    )
+
+
+def _role(kind: Kind, columns: Columns) -> Role:
+    if kind in ("stations", "fixes"):
+        return "positions"
+    places = [columns[n] for n in (*_PLACES, "latitude", "northing_m", "station") if n in columns]
+    moves = (
+        any((values != values[0]).any() for values in places) or len(columns.get("time", ())) < 2
+    )
+    return "rover" if moves or kind != "magnetic" else "base"
+
+
+def _read_columns(
+    table: Table, mapping: ColumnMap
+) -> tuple[Columns, dict[int, str], dict[str, object]]:
+    """The columns, the reason for each unreadable row, and the series' meta."""
+    columns: Columns = {}
+    unreadable: dict[int, str] = {}
+    meta: dict[str, object] = {}
+    for name, places in mapping.items():
+        if name in TEXT_NAMES:
+            columns[name] = np.array(table.texts(places[0]))
+        elif name not in TIME_NAMES:
+            columns[name] = _numbers(table, name, places, unreadable)
+    if places := mapping.get("time_utc") or mapping.get("time", []):
+        date_column = mapping["date"][0] if "date" in mapping else None
+        time, bad, meta["zone_known"] = read_times(
+            table, places[0], date_column, "time_utc" in mapping
+        )
+        columns["time"] = time
+        unreadable |= dict.fromkeys(np.flatnonzero(bad).tolist(), "no valid date and time")
+    used = {place for places in mapping.values() for place in places}
+    if unused := [text for place, text in enumerate(table.headings) if text and place not in used]:
+        table.document.warn(f"Columns not used: {', '.join(unused)}. --column can name them.")
+    return columns, dict(sorted(unreadable.items())), meta
+
+
+def _numbers(table: Table, name: str, places: list[int], unreadable: dict[int, str]) -> np.ndarray:
+    repeats = []
+    for place in places:
+        values, bad = table.numbers(place)
+        heading = table.headings[place]
+        if bad.sum() > max(1, len(bad) / 2):
+            row = int(np.argmax(bad))
+            raise table.document.error(
+                table.line_numbers[row],
+                f"{table.texts(place)[row]!r} under {heading!r} is not a plain number. Choose "
+                f"another column with --column {name}=HEADING, or none with --column {name}=",
+            )
+        unreadable |= dict.fromkeys(np.flatnonzero(bad).tolist(), f"{heading} is not a number")
+        repeats.append(values)
+    if len(repeats) == 1:
+        return repeats[0]
+    headings = ", ".join(table.headings[place] for place in places)
+    table.document.warn(f"{name} is the median of the repeat readings {headings}.")
+    return np.ma.median(np.ma.masked_invalid(repeats), axis=0).filled(np.nan)
+
+
+def _check_positions(table: Table, columns: Columns) -> None:
+    for pair in _PAIRS:
+        if (pair[0] in columns) != (pair[1] in columns):
+            have, lack = pair if pair[0] in columns else pair[::-1]
+            raise table.document.error(
+                table.header_line,
+                f"found {have} but no {lack}. Name it with --column {lack}=HEADING, or for a "
+                "profile use --column distance_m=HEADING.",
+            )
+    if "longitude" not in columns:
+        return
+    longitude, latitude = columns["longitude"], columns["latitude"]
+    impossible = (np.abs(latitude) > 90) | (np.abs(longitude) > 360)
+    if impossible.mean() > 0.5:
+        row = int(np.argmax(impossible))
+        raise table.document.error(
+            table.line_numbers[row],
+            f"longitude {longitude[row]:g}, latitude {latitude[row]:g} are not decimal degrees. "
+            "Check their order with --column, or name them easting_m and northing_m with --crs.",
+        )
+    no_fix = impossible | ((longitude == 0) & (latitude == 0))
+    columns["longitude"] = np.where(no_fix, np.nan, longitude - 360 * (longitude > 180))
+    columns["latitude"] = np.where(no_fix, np.nan, latitude)

@@ -1,0 +1,77 @@
+"""One file being read: its lines, what the user said about it, and what the reader found."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from firmware_io.errors import InputError
+from firmware_io.files.text import decode_lines
+from firmware_io.records import Role, Series
+
+DateOrder = Literal["dmy", "mdy"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    role: Role | None = None
+    # The day of the first reading, for a file that has none.
+    date: datetime.date | None = None
+    date_order: DateOrder | None = None
+    # Hours that the file's clock is ahead of UTC.
+    utc_offset_h: float | None = None
+    crs: str | None = None
+    # Our column name to the file's heading.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    allow_truncated: bool = False
+    # For work that needs only differences of time: no date or zone is asked for.
+    relative_time: bool = False
+
+
+@dataclass(frozen=True)
+class Skipped:
+    line: int
+    reason: str
+
+
+@dataclass
+class Decoded:
+    format: str
+    series: list[Series]
+    warnings: list[str]
+    skipped: list[Skipped]
+
+
+class Document:
+    def __init__(self, name: str, data: bytes, options: ReadOptions) -> None:
+        self.name = name
+        self.options = options
+        self.lines, code_page = decode_lines(name, data)
+        self.warnings: list[str] = []
+        self.skipped: list[Skipped] = []
+        if code_page:
+            self.warn(f"The text is not Unicode and was read as {code_page}. Check accented names.")
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.name}, line {line}: {message}")
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def skip(self, line: int, reason: str) -> None:
+        """Record a row that cannot be read. If the file stops within that row, it is cut off."""
+        if self.is_unterminated(line) and not self.options.allow_truncated:
+            raise self.error(
+                line,
+                f"the file is truncated: it ends in the middle of a row ({self.quote(line)}). "
+                "Copy or dump it again, or keep the complete rows with --allow-truncated.",
+            )
+        self.skipped.append(Skipped(line, f"{reason}: {self.quote(line)}"))
+
+    def is_unterminated(self, line: int) -> bool:
+        return line == len(self.lines)
+
+    def quote(self, line: int) -> str:
+        text = self.lines[line - 1].strip()
+        return repr(text if len(text) <= 60 else text[:57] + "...")

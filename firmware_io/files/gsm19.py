@@ -1,0 +1,206 @@
+"""GEM Systems GSM-19 dumps: base, mobile and walking modes, firmware 6 to 9."""
+
+import datetime
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from firmware_io.files import clock
+from firmware_io.files.cells import dump_tokens, is_number, label, number
+from firmware_io.files.document import Document
+from firmware_io.records import Columns, Series, flag_implausible_field
+
+_MONTHS = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"]
+_BANNER = re.compile(r"gem systems (gsm-?19\S*) (\d+)", re.IGNORECASE)
+# The banner has a date too, but that is the firmware's.
+_ID = re.compile(r"id .*\.([a-z]+\d??) ?(\d\d) ?([ivx]{1,4}) ?(\d\d)", re.IGNORECASE)
+_ZONE = re.compile(r"utc ?([-+]\d{1,2})?", re.IGNORECASE)
+_LINE = re.compile(r"line (\S+)", re.IGNORECASE)
+_SYNONYMS = {"rawmag": "nt", "cormag": "cor-nt", "easting": "x", "northing": "y"}
+_SYNONYMS |= {"latitude": "lat", "longitude": "lon"}
+_NUMBERS = {
+    "nt": "field_nt",
+    "nt/m": "gradient_nt_m",
+    "lat": "latitude",
+    "lon": "longitude",
+    "x": "easting_m",
+    "y": "northing_m",
+    "elevation": "height_m",
+    "sat": "satellites",
+}
+_NEEDED = {*_NUMBERS, "sq", "time"}
+_POSITIONS = ("latitude", "longitude", "easting_m", "northing_m", "height_m")
+
+
+@dataclass
+class _Block:
+    """One instrument file; a dump may hold several."""
+
+    instrument: str = "GSM-19"
+    mode: str = ""
+    date: datetime.date | None = None
+    offset_h: float | None = None
+    names: list[str] = field(default_factory=list)
+    line: str = ""
+    first_line_number: int = 0
+    rows: list[dict[str, Any]] = field(default_factory=list)
+
+
+def detect(document: Document) -> bool:
+    for line in document.lines[:200]:
+        tokens = dump_tokens(line.lstrip('" /'))
+        if _BANNER.match(" ".join(tokens)) or ("/" in line[:3] and _column_names(tokens)):
+            return True
+    return False
+
+
+def read(document: Document) -> list[Series]:
+    blocks = [_Block()]
+    for line_number, line in enumerate(document.lines, 1):
+        tokens = dump_tokens(line)
+        if not tokens:
+            continue
+        if tokens[0].startswith("/") or tokens[0][0].isalpha():
+            _read_header_line(document, line_number, blocks)
+        elif blocks[-1].names or blocks[-1].date:
+            _read_row(document, line_number, tokens, blocks[-1])
+        else:
+            document.skip(line_number, "before the header")
+    return [_series(document, block) for block in blocks if block.rows]
+
+
+def _column_names(tokens: list[str]) -> list[str]:
+    names = [_SYNONYMS.get(token.lower(), token.lower()) for token in tokens]
+    return names if {"nt", "time"} <= set(names) else []
+
+
+def _read_header_line(document: Document, line_number: int, blocks: list[_Block]) -> None:
+    line = document.lines[line_number - 1]
+    tokens = dump_tokens(line.replace("/", " ", 1) if "/" in line[:3] else line)
+    text, block = " ".join(tokens), blocks[-1]
+    banner, identity, names = _BANNER.match(text), _ID.fullmatch(text), _column_names(tokens)
+    if block.rows and (banner or identity or (names and names != block.names)):
+        block = _Block(block.instrument)
+        blocks.append(block)
+    if banner:
+        block.instrument = f"{banner[1].upper()} {banner[2]}"
+    elif identity:
+        block.mode, block.date = identity[1].lower(), _id_date(document, line_number, identity)
+    elif names:
+        block.names = names
+    elif found := _ZONE.fullmatch(text):
+        block.offset_h = float(found[1] or 0)
+    elif found := _LINE.fullmatch(text):
+        block.line = label(found[1])
+    elif block.rows and ("/" not in line[:3] or document.is_unterminated(line_number)):
+        document.skip(line_number, "not a reading")
+
+
+def _id_date(document: Document, line_number: int, found: re.Match[str]) -> datetime.date:
+    try:
+        month = _MONTHS.index(found[3].upper()) + 1
+        return datetime.date(clock.full_year(int(found[4])), month, int(found[2]))
+    except ValueError:
+        quoted = document.quote(line_number)
+        raise document.error(line_number, f"{quoted} ends in no valid date. Mend it.") from None
+
+
+def _unnamed_layout(tokens: list[str]) -> list[str]:
+    """Firmware 6 names no columns. Its two-digit quality code shows where the others are."""
+    if len(tokens) == 3:
+        return ["time", "nt", "sq"]
+    if len(tokens) == 5 and len(tokens[4]) <= 2:
+        return ["time", "x", "y", "nt", "sq"]
+    if len(tokens) == 5 and len(tokens[3]) <= 2:
+        return ["x", "y", "nt", "sq", "time"]
+    raise ValueError("no column names, and not a known layout")
+
+
+def _read_row(document: Document, line_number: int, tokens: list[str], block: _Block) -> None:
+    try:
+        names = block.names or _unnamed_layout(tokens)
+        row = _parse_row(names, tokens, cut_off=document.is_unterminated(line_number), block=block)
+    except ValueError as reason:
+        document.skip(line_number, str(reason))
+        return
+    block.names = names
+    block.first_line_number = block.first_line_number or line_number
+    block.rows.append(row)
+
+
+def _parse_row(names: list[str], tokens: list[str], cut_off: bool, block: _Block) -> dict[str, Any]:
+    if "position-type" in names:
+        place = names.index("position-type")
+        if place < len(tokens) and (is_number(tokens[place]) or ":" in tokens[place]):
+            # Without a fix this letter is a blank, and the later columns move left.
+            tokens = [*tokens[:place], "", *tokens[place:]]
+    last = max(place for place, name in enumerate(names) if name in _NEEDED)
+    open_ended = names[-1].endswith("]")  # six more numbers for each VLF station
+    if len(tokens) <= last or (len(tokens) > len(names) and not open_ended):
+        raise ValueError(f"{len(tokens)} values under {len(names)} headings")
+    width = len(tokens[last])
+    if cut_off and len(tokens) == last + 1 and block.rows and width < block.rows[-1]["width"]:
+        raise ValueError("the last value is cut short")
+    cells = dict(zip(names, tokens, strict=False))
+    row: dict[str, Any] = {
+        ours: number(cells[name]) for name, ours in _NUMBERS.items() if name in cells
+    }
+    if "cor-nt" in names:
+        # Zero or * stands for "not corrected".
+        corrected = cells.get("cor-nt", "*")
+        row["instrument_corrected_nt"] = (is_number(corrected) and number(corrected)) or np.nan
+    if "sq" in cells:
+        row["quality"] = cells["sq"].zfill(2) if cells["sq"].isdecimal() else cells["sq"]
+    if "station" in names:
+        row["station"] = label(cells.get("station", ""))
+    line = label(cells.get("line", block.line))
+    return row | {"seconds": clock.seconds_of_day(cells["time"]), "line": line, "width": width}
+
+
+def _series(document: Document, block: _Block) -> Series:
+    columns = {name: np.array([row[name] for row in block.rows]) for name in block.rows[0]}
+    seconds = columns.pop("seconds")
+    del columns["width"]
+    no_fix = _settle_positions(document, columns)
+    # Without a fix the instrument may write a time of zero.
+    seconds = clock.across_midnight(document, np.where(no_fix & (seconds == 0), np.nan, seconds))
+    if block.date:
+        clock.note_own_date(document)
+    date = block.date or clock.missing_date(document, block.first_line_number)
+    if not block.offset_h and ("latitude" in columns or "satellites" in columns):
+        clock.note_own_zone(document)
+        offset_h: float | None = 0.0
+    else:
+        offset_h = clock.utc_offset_h(document, block.offset_h)
+    columns["time"] = clock.to_utc(date, seconds, offset_h)
+    flag_implausible_field(columns)
+    if "quality" in columns:
+        columns["flag_poor_quality"] = np.strings.endswith(columns["quality"], "0")
+    is_base = block.mode == "b" if block.mode else set(block.names) <= {"time", "nt", "sq"}
+    meta = {"zone_known": offset_h is not None}
+    return Series("magnetic", columns, "base" if is_base else "rover", block.instrument, meta)
+
+
+def _settle_positions(document: Document, columns: Columns) -> np.ndarray:
+    """Decide what X and Y hold, blank the positions that are not real, and return their mask."""
+    if "easting_m" in columns and "northing_m" in columns:
+        x, y = columns["easting_m"], columns["northing_m"]
+        finer_than_mm = np.abs(x * 1000 - np.round(x * 1000)).max() > 1e-3
+        if finer_than_mm and np.abs(x).max() <= 90 and np.abs(y).max() <= 180:
+            document.warn("X and Y were read as latitude and longitude, going by their values.")
+            columns["latitude"] = columns.pop("easting_m")
+            columns["longitude"] = columns.pop("northing_m")
+    pair = [columns[name] for name in _POSITIONS[:4] if name in columns][:2]
+    if len(pair) < 2:
+        return np.zeros(len(columns["field_nt"]), dtype=bool)
+    no_fix = (pair[0] == 0) & (pair[1] == 0)
+    if "latitude" in columns:
+        no_fix |= (np.abs(pair[0]) > 90) | (np.abs(pair[1]) > 180)
+    elif "satellites" not in columns and not no_fix.all():
+        no_fix[:] = False  # the origin of a tape grid is a real place
+    for name in _POSITIONS:
+        if name in columns:
+            columns[name] = np.where(no_fix, np.nan, columns[name])
+    return no_fix

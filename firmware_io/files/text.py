@@ -1,0 +1,82 @@
+"""From a file's bytes to its lines, whatever saved it."""
+
+import codecs
+import re
+
+from firmware_io.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTAINERS = {
+    b"PK\x03\x04": "a zip archive or a workbook. Unpack it, or save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"\xfd7zXZ": "compressed with xz. Unpack it first",
+    b"SQLite format 3": "a database, perhaps a survey. The survey comes before the files to import",
+}
+_SAMPLE_BYTES = 65_536
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+# Terminal programs and consoles leave these in a dump: BEL, XON, XOFF, end of file, NUL padding.
+_STRAY_AT_LINE_ENDS = "\x00\x07\x11\x13\x1a\ufeff"
+
+
+def decode_lines(name: str, data: bytes) -> tuple[list[str], str]:
+    """The lines, and the code page if one had to be guessed.
+
+    The last line is "" when the file ends with a line break.
+    """
+    encoding = _marked_encoding(data)
+    guessed = ""
+    if encoding is None:
+        _refuse_binary(name, data)
+        try:
+            text = data.decode("utf-8")
+        except UnicodeDecodeError:
+            guessed = _code_page(data)
+            text = data.decode(guessed, errors="replace")
+    else:
+        text = data.decode(encoding, errors="replace")
+    lines = [line.strip(_STRAY_AT_LINE_ENDS) for line in re.split(r"\r*\n|\r", text)]
+    if not any(line.strip() for line in lines):
+        raise InputError(f"{name}: the file is empty ({len(data)} bytes). Copy it again.")
+    return lines, guessed
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    sample = data[:_SAMPLE_BYTES]
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if sample[high::2].count(0) > 0.35 * len(sample) and 0 not in sample[low::2]:
+            return encoding
+    return None
+
+
+def _refuse_binary(name: str, data: bytes) -> None:
+    for start, what in _CONTAINERS.items():
+        if data.startswith(start):
+            raise InputError(f"{name}, byte 0: this is not text but {what}.")
+    sample = data[:_SAMPLE_BYTES].rstrip(b"\0") or data[:_SAMPLE_BYTES]
+    controls = [found.start() for found in _CONTROL_BYTES.finditer(sample)]
+    if len(controls) > 0.05 * len(sample):
+        raise InputError(
+            f"{name}, byte {controls[0]}: found binary data (0x{sample[controls[0]]:02x}), not "
+            "text. Export the instrument's text dump and import that."
+        )
+
+
+def _code_page(data: bytes) -> str:
+    """Cyrillic words are runs of high bytes, where western accents stand alone."""
+    words = re.findall(rb"[\x80-\xff]{3,}", data[:_SAMPLE_BYTES])
+    if not words:
+        return "cp1252"
+    high = b"".join(words)
+    return max(
+        ("cp1251", "cp866"),
+        key=lambda page: len(re.findall("[А-яіїєІЇЄ]", high.decode(page, errors="replace"))),
+    )
