@@ -1,0 +1,70 @@
+"""Set up gmfield in .venv, then run it. Needs only Python 3.11+ and Rust.
+
+python run.py demo    any gmfield command, here the demo
+python run.py test    all tests, Rust and Python; further arguments go to pytest
+python run.py lint    ruff, mypy, rustfmt and clippy
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+
+
+def run(*command: str) -> None:
+    status = subprocess.call(command, cwd=ROOT, env=os.environ | {"PYO3_PYTHON": PYTHON})
+    if status:
+        sys.exit(status)
+
+
+def install(extras: str) -> None:
+    """Build and install, unless that was already done for these sources."""
+    inputs = [ROOT / "pyproject.toml", *ROOT.glob("Cargo.*")]
+    inputs += [
+        path for pattern in ("*.rs", "*.toml") for path in (ROOT / "rust_core").rglob(pattern)
+    ]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(inputs))).hexdigest()
+    stamp = VENV / f"installed{extras}"
+    built = [path for path in ROOT.glob("gmfield/_core.*") if path.suffix in (".so", ".pyd")]
+    if built and stamp.exists() and stamp.read_text("ascii") == digest:
+        return
+    if not shutil.which("cargo"):
+        sys.exit("Rust is needed to build gmfield, and cargo is not on the PATH. Install Rust.")
+    print("Setting up gmfield in .venv. The first time takes a few minutes.", file=sys.stderr)
+    if not Path(PYTHON).exists():
+        venv.create(VENV, with_pip=True)
+    run(PYTHON, "-m", "pip", "install", "-q", "--disable-pip-version-check", "-e", f".{extras}")
+    stamp.write_text(digest, "ascii")
+
+
+def main(arguments: list[str]) -> None:
+    if arguments[:1] == ["test"]:
+        install("[test,lint]")
+        run("cargo", "test", "--locked")
+        run(PYTHON, "-m", "pytest", *arguments[1:])
+    elif arguments == ["lint"]:
+        install("[test,lint]")
+        run(PYTHON, "-m", "ruff", "check")
+        run(PYTHON, "-m", "ruff", "format", "--check")
+        run(PYTHON, "-m", "mypy")
+        run("cargo", "fmt", "--all", "--check")
+        run("cargo", "clippy", "--workspace", "--all-targets", "--locked", "--", "-D", "warnings")
+    else:
+        install("")
+        process = subprocess.Popen([PYTHON, "-m", "gmfield", *arguments])
+        try:
+            sys.exit(process.wait())
+        except KeyboardInterrupt:
+            # gmfield got the Ctrl-C too. Let it save what it has.
+            sys.exit(process.wait())
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
