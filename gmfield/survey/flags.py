@@ -32,3 +32,8 @@ def with_flags_text(frame: pd.DataFrame) -> pd.DataFrame:
     ]
     kept = frame.drop(columns=[_PREFIX + reason for reason in reasons])
     return kept.assign(flags=pd.array(texts, dtype="str").take(codes))
+
+
+def flag_counts(frame: pd.DataFrame) -> dict[str, int]:
+    counts = {reason: int(flagged(frame, reason).sum()) for reason in reasons_in(frame)}
+    return {reason: count for reason, count in counts.items() if count}

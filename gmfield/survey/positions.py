@@ -7,18 +7,16 @@ from pyproj import CRS
 from firmware_io.records import Kind, Role
 from gmfield.coordinates import (
     WGS84,
-    grid_convergence_deg,
     is_metric,
     local_utm,
     parse_crs,
     reproject,
 )
+from gmfield.sampling import bracketed, epoch_seconds
 from gmfield.store.frames import load_frame
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
 from gmfield.survey.flags import flagged
-
-__all__ = ["grid_convergence_deg", "located", "survey_crs"]
 
 POSITION_COLUMNS = ("longitude", "latitude", "easting_m", "northing_m", "height_m")
 
@@ -101,15 +99,8 @@ def _fill_from_fixes(store: Store, frame: pd.DataFrame) -> None:
 def _interpolate_track(
     frame: pd.DataFrame, rows: np.ndarray, track: pd.DataFrame, max_gap_s: float
 ) -> None:
-    origin = track["time"].to_numpy()[0]
-    fix_s, reading_s = (
-        (time - origin) / np.timedelta64(1, "s")
-        for time in (track["time"].to_numpy(), frame["time"].to_numpy()[rows])
-    )
-    before = np.searchsorted(fix_s, reading_s, side="right") - 1
-    after = np.searchsorted(fix_s, reading_s, side="left")
-    inside = (before >= 0) & (after < len(fix_s))
-    covered = inside & (fix_s[np.minimum(after, len(fix_s) - 1)] - fix_s[before] <= max_gap_s)
+    fix_s, reading_s = epoch_seconds(track["time"]), epoch_seconds(frame["time"])[rows]
+    covered = bracketed(reading_s, fix_s, max_gap_s)[2]
     targets = np.flatnonzero(rows)[covered]
     for name in (*POSITION_COLUMNS, "ellipsoid_height_m"):
         if name not in track:

@@ -1,0 +1,1 @@
+"""Methods for gravity readings: arrays in, values out."""

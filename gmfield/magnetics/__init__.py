@@ -1,0 +1,1 @@
+"""Methods for magnetic readings: arrays in, values out."""

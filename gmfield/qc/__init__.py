@@ -1,0 +1,1 @@
+"""Checks that return findings. They take tables and limits, and print nothing."""

@@ -1,0 +1,43 @@
+"""Every check, run on a survey's processed readings with the survey's limits."""
+
+from gmfield.qc import gravity, magnetic
+from gmfield.qc.findings import Finding, QcResult, judge
+from gmfield.store.store import Store
+from gmfield.survey.derived import derived
+from gmfield.survey.flags import flagged
+from gmfield.survey.gravity.pipeline import gravity_result
+from gmfield.survey.magnetic.pipeline import magnetic_result
+
+
+@derived
+def check_survey(store: Store) -> QcResult:
+    results = _magnetic_checks(store)
+    loops = gravity_result(store).loops
+    limit_mgal = store.settings["qc.loop_closure_mgal"]
+    results["loop_closure"] = gravity.loop_closure(loops, limit_mgal) if len(loops) else None
+    return judge(results)
+
+
+def _magnetic_checks(store: Store) -> dict[str, list[Finding] | None]:
+    result, limits = magnetic_result(store), store.settings
+    rover, base = (frame[~flagged(frame, "rejected")] for frame in (result.readings, result.base))
+    results: dict[str, list[Finding] | None] = dict.fromkeys(("base_coverage", "lost_fix"))
+    if len(rover):
+        no_fix = flagged(rover, "no_fix")
+        results["lost_fix"] = magnetic.lost_fix(rover, no_fix, limits["qc.lost_fix_readings"])
+        timed = rover["time"].notna().to_numpy()
+        if timed.any():
+            uncovered = flagged(rover, "no_base") & timed
+            lag_s = limits["qc.base_lag_s"]
+            results["base_coverage"] = magnetic.base_coverage(rover, uncovered, lag_s)
+    sensors = {name: frame for name, frame in (("rover", rover), ("base", base)) if len(frame)}
+    for check, reasons in (("spike", ["spike"]), ("dropout", ["dropout", "poor_quality"])):
+        found = [
+            finding
+            for sensor, frame in sensors.items()
+            for finding in magnetic.bad_readings(
+                check, sensor, frame, flagged(frame, *reasons), limits["qc.spike_percent"]
+            )
+        ]
+        results[check] = found if sensors else None
+    return results

@@ -1,0 +1,1 @@
+"""From a survey's gravity readings to station anomalies."""

@@ -1,0 +1,1 @@
+"""From a survey's magnetic readings to anomalies."""
