@@ -12,7 +12,9 @@ __version__ = "0.1.0"
 _MODULE_OF = {
     "InputError": "errors",
     "SurveyFileError": "errors",
+    "estimate_depth": "interpret.depth",
     "igrf": "forward.igrf",
+    "make_grid": "grids.gridding",
     "prism_gravity": "forward.prisms",
 }
 

@@ -88,6 +88,7 @@ def missing_date(document: Document, line: int) -> datetime.date:
     if document.options.date:
         return document.options.date
     if document.options.relative_time:
+        document.undated = True
         return datetime.date(1970, 1, 1)
     names = _DATE_IN_NAME.findall(PurePath(document.name).name)
     try:

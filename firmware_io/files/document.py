@@ -49,6 +49,8 @@ class Document:
         self.lines, code_page = decode_lines(name, data)
         self.warnings: list[str] = []
         self.skipped: list[Skipped] = []
+        # Set when `relative_time` let a stand-in date through.
+        self.undated = False
         if code_page:
             self.warn(f"The text is not Unicode and was read as {code_page}. Check accented names.")
 

@@ -36,6 +36,8 @@ def read_bytes(name: str, data: bytes, options: ReadOptions) -> Decoded:
             )
         if options.role and series.kind == "magnetic":
             series.role = options.role
+        if document.undated:
+            series.meta["undated"] = True
         if options.crs:
             series.meta["crs"] = options.crs
     skipped = sorted(document.skipped, key=lambda row: row.line)

@@ -10,6 +10,15 @@ import gmfield
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 SurveyArgument = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey file.")]
+SourceArgument = Annotated[
+    Path, typer.Argument(metavar="SOURCE", help="A survey, or one dump or table.")
+]
+ChannelOption = Annotated[
+    str | None,
+    typer.Option(
+        "--channel", help="Such as anomaly_nt or bouguer_mgal. Default: the most corrected."
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 PlotOption = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Draw a figure: .png or .pdf.")

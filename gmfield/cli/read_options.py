@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -12,6 +15,7 @@ from gmfield.errors import InputError
 if TYPE_CHECKING:
     from firmware_io.files.document import DateOrder, ReadOptions
     from firmware_io.records import Role
+    from gmfield.store.store import Store
     from gmfield.survey.importing import FileSummary
 
 RoleOption = Annotated[
@@ -76,3 +80,16 @@ def file_warnings(summary: FileSummary) -> list[str]:
     if more := len(summary.skipped) - len(shown):
         notes.append(f"{summary.file}: {more} more lines were skipped; --json lists them all.")
     return notes
+
+
+@contextmanager
+def opened_source(
+    path: Path, crs: str | None, columns: list[str] | None
+) -> Iterator[tuple[Store, list[str]]]:
+    """A survey, or a lone file as one, with what reading the file had to say."""
+    from firmware_io.files.document import ReadOptions
+    from gmfield.survey.opening import survey_or_file
+
+    options = ReadOptions(crs=crs, columns=assignments("--column", columns), relative_time=True)
+    with survey_or_file(path, options) as (store, imported):
+        yield store, [warning for file in imported for warning in file_warnings(file)]

@@ -46,7 +46,7 @@ def magnetic_result(store: Store) -> MagneticResult:
     spikes[sound] = rover_spikes(time_s[sound], field_nt[sound], least_nt)
 
     diurnal_nt, datum_nt = _variation(store, base, time_s)
-    igrf_nt = _main_field_nt(readings)
+    igrf_nt = _main_field_nt(store, readings)
     corrected_nt = field_nt - diurnal_nt
     readings = readings.assign(
         diurnal_nt=diurnal_nt,
@@ -109,8 +109,10 @@ def _variation(
     return variation_at(time_s, base_s, base_nt - level_nt, interpolation, max_gap_s), datum_nt
 
 
-def _main_field_nt(readings: pd.DataFrame) -> np.ndarray:
-    time = readings["time"].where(readings["time"].between(FIRST_TIME, LAST_TIME))
+def _main_field_nt(store: Store, readings: pd.DataFrame) -> np.ndarray:
+    undated = [series.id for series in store.series.all("magnetic") if series.meta.get("undated")]
+    dated = readings["time"].between(FIRST_TIME, LAST_TIME) & ~readings["series"].isin(undated)
+    time = readings["time"].where(dated)
     height_m = readings["height_m"]
     # Sea level stands in for the ellipsoid: 100 m between them shifts a whole survey by 2 nT.
     height_m = height_m.fillna(height_m.median() if height_m.notna().any() else 0.0)

@@ -1,0 +1,1 @@
+"""Gridding, grid files and maps."""

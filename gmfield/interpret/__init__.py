@@ -1,0 +1,1 @@
+"""What an anomaly is, and how deep."""
