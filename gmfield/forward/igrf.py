@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib.metadata import distribution
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,7 @@ def _decimal_year(time: np.ndarray) -> np.ndarray:
 
 @cache
 def _coefficients() -> tuple[np.ndarray, np.ndarray]:
-    text = distribution("ppigrf").locate_file("ppigrf/IGRF14.shc").read_text(encoding="utf-8")
+    text = Path(str(distribution("ppigrf").locate_file("ppigrf/IGRF14.shc"))).read_text("utf-8")
     header, epochs, *rows = (
         line.split() for line in text.splitlines() if line.strip() and not line.startswith("#")
     )

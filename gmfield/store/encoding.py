@@ -10,7 +10,7 @@ import numpy as np
 from firmware_io.records import Columns
 
 TIME = np.dtype("<M8[ns]")
-_STORED = {"M": TIME, "b": np.dtype("?"), "f": "<f8", "i": "<f8", "u": "<f8"}
+_STORED = {"M": TIME.str, "b": "?", "f": "<f8", "i": "<f8", "u": "<f8"}
 _MISSING = {"M": np.datetime64("NaT", "ns"), "b": False, "f": np.nan, "U": ""}
 
 

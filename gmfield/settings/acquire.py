@@ -1,5 +1,0 @@
-"""Settings of the acquire pipeline."""
-
-from gmfield.settings.kinds import Setting
-
-SETTINGS: list[Setting] = []
