@@ -59,18 +59,25 @@ def line_spacing_m(points: np.ndarray) -> float | None:
     """The usual distance between lines or stations, or None if the points cover no area."""
     if len(points) < 3:
         return None
-    # A wild fix must not set the scale.
-    extent_m = np.ptp(np.percentile(points, [0.5, 99.5], axis=0), axis=0).max()
-    if extent_m == 0:
+    # Coming down from a coarse scale finds the lines before it finds the wiggles along them.
+    spacing_m = np.ptp(np.percentile(points, [0.5, 99.5], axis=0), axis=0).max() / 10
+    if spacing_m == 0:
         return None
-    thinned = _block_means(points - points[0], extent_m / 400)
-    triangles = _triangulate(thinned)
-    if triangles is None:
-        return None
-    corners = thinned[triangles.simplices]
-    longest_m = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-    # Most triangles bridge two lines. Smaller ones lie in a line's wiggles, and larger over voids.
-    return float(np.percentile(longest_m, 70))
+    found = None
+    for _ in range(8):
+        thinned = _block_means(points - points[0], spacing_m / 3)
+        triangles = _triangulate(thinned)
+        if triangles is None:
+            spacing_m /= 3
+            continue
+        corners = thinned[triangles.simplices]
+        longest_m = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+        # Most triangles bridge two lines; the larger ones lie over voids.
+        found = float(np.percentile(longest_m, 60))
+        if found > 0.9 * spacing_m:
+            break
+        spacing_m = found
+    return found
 
 
 def _triangulate(points: np.ndarray) -> Delaunay | None:

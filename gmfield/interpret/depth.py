@@ -80,6 +80,9 @@ def fit_profile(
     # The first fit only sizes the window of the second.
     for _ in range(2):
         window_x, window_y = _window(x, y, centre_m, reach_m)
+        if len(window_x) < _FEWEST_POINTS:
+            reason = "No estimate: the readings here crowd into a few places. Spread them out."
+            return ProfileFit(DepthEstimate(warnings=[reason]), x, y, fitted)
         fits = [fit_body(body, window_x, window_y, centre_m) for body in BODIES[kind]]
         independent = _independent_points(
             window_y - min(fits, key=lambda f: f.squared_misfit).fitted
@@ -97,7 +100,7 @@ def fit_profile(
             f.body.depth_to,
             f.depth_m,
             f.position_m,
-            (f.squared_misfit / len(window_x)) ** 0.5,
+            float(f.squared_misfit / len(window_x)) ** 0.5,
             w,
         )
         for f, w in zip(fits, weights.tolist(), strict=True)
@@ -141,10 +144,12 @@ def _find_anomaly(x: np.ndarray, y: np.ndarray, near_m: float | None) -> tuple[f
 def _window(
     x: np.ndarray, y: np.ndarray, centre_m: float, reach_m: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The points within reach, or the nearest 20; averaged in runs if there are very many."""
+    """The points within reach, or the nearest 20; averaged where they crowd."""
     offset_m = np.abs(x - centre_m)
     rows = np.flatnonzero(offset_m <= max(reach_m, np.sort(offset_m)[:20][-1]))
-    run = np.arange(len(rows)) // -(-len(rows) // _MOST_POINTS)
+    # By distance, so that standing still does not outweigh the rest.
+    cell = (x[rows] - x[rows[0]]) // (np.ptp(x[rows]) / _MOST_POINTS)
+    run = np.unique(cell, return_inverse=True)[1]
     count = np.bincount(run)
     return np.bincount(run, x[rows]) / count, np.bincount(run, y[rows]) / count
 

@@ -11,7 +11,8 @@ def describe(estimate: DepthEstimate) -> str:
         return "No estimate"
     return (
         f"{estimate.depth_m:.3g} m below the sensor, to the {estimate.depth_to} "
-        f"of a {estimate.shape} (90 % interval {estimate.depth_low_m:.3g} to {estimate.depth_high_m:.3g} m)"
+        f"of a {estimate.shape} "
+        f"(90 % interval {estimate.depth_low_m:.3g} to {estimate.depth_high_m:.3g} m)"
     )
 
 

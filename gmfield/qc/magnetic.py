@@ -12,22 +12,31 @@ from gmfield.qc.findings import Finding
 _MOST_STRETCHES = 4
 
 
-def base_coverage(readings: pd.DataFrame, uncovered: np.ndarray, limit_s: float) -> list[Finding]:
-    """Readings with no base record around them. The limit lets a live base lag a little."""
-    findings = []
-    for rows in _stretches(uncovered):
-        place = _place(readings, rows)
-        span_s = (place["end"] - place["start"]).total_seconds() if place["start"] else 0.0
-        brief_at_end = rows[-1] == len(readings) - 1 and rows[0] > 0 and span_s <= limit_s
-        if not brief_at_end:
-            message = f"No base record covers {_count(rows, 'reading')}{_when(readings, rows)}."
-            action = (
-                "Import the base file, check both clocks, or measure again with a base running."
-            )
-            findings.append(
-                Finding("base_coverage", "fail", message, action, len(rows), 0, "readings", **place)
-            )
-    return findings
+def settled(readings: pd.DataFrame, lacking: np.ndarray, lag_s: float) -> np.ndarray:
+    """The mask less the newest readings, whose base sample or fix may still be on its way."""
+    if lacking.all():
+        return lacking
+    last_good = np.flatnonzero(~lacking)[-1]
+    waited = readings["time"].iloc[-1] - readings["time"].iloc[last_good]
+    pending = (np.arange(len(lacking)) > last_good) & (waited <= pd.Timedelta(seconds=lag_s))
+    return lacking & ~pending
+
+
+def base_coverage(readings: pd.DataFrame, uncovered: np.ndarray) -> list[Finding]:
+    """Readings with no base record around them."""
+    return [
+        Finding(
+            "base_coverage",
+            "fail",
+            f"No base record covers {_count(rows, 'reading')}{_when(readings, rows)}.",
+            "Import the base file, check both clocks, or measure again with a base running.",
+            len(rows),
+            0,
+            "readings",
+            **_place(readings, rows),
+        )
+        for rows in _stretches(uncovered)
+    ]
 
 
 def lost_fix(readings: pd.DataFrame, no_fix: np.ndarray, limit_readings: float) -> list[Finding]:

@@ -18,18 +18,24 @@ def check_survey(store: Store) -> QcResult:
     return judge(results)
 
 
+def _is_logged(store: Store, series_id: int) -> bool:
+    ports = {source.id for source in store.sources.all() if source.origin == "port"}
+    return any(s.id == series_id and s.source_id in ports for s in store.series.all())
+
+
 def _magnetic_checks(store: Store) -> dict[str, list[Finding] | None]:
     result, limits = magnetic_result(store), store.settings
     rover, base = (frame[~flagged(frame, "rejected")] for frame in (result.readings, result.base))
     results: dict[str, list[Finding] | None] = dict.fromkeys(("base_coverage", "lost_fix"))
     if len(rover):
-        no_fix = flagged(rover, "no_fix")
+        no_fix, uncovered = flagged(rover, "no_fix"), flagged(rover, "no_base")
+        if _is_logged(store, rover["series"].iloc[-1]):
+            no_fix = magnetic.settled(rover, no_fix, limits["survey.max_fix_gap_s"])
+            uncovered = magnetic.settled(rover, uncovered, limits["qc.base_lag_s"])
         results["lost_fix"] = magnetic.lost_fix(rover, no_fix, limits["qc.lost_fix_readings"])
         timed = rover["time"].notna().to_numpy()
         if timed.any():
-            uncovered = flagged(rover, "no_base") & timed
-            lag_s = limits["qc.base_lag_s"]
-            results["base_coverage"] = magnetic.base_coverage(rover, uncovered, lag_s)
+            results["base_coverage"] = magnetic.base_coverage(rover, uncovered & timed)
     sensors = {name: frame for name, frame in (("rover", rover), ("base", base)) if len(frame)}
     for check, reasons in (("spike", ["spike"]), ("dropout", ["dropout", "poor_quality"])):
         found = [

@@ -7,12 +7,9 @@ import numpy as np
 from gmfield.errors import InputError
 from gmfield.grids.gridding import line_spacing_m
 from gmfield.interpret.depth import ProfileFit, fit_profile
+from gmfield.interpret.profiles import REACH, along_main_axis, covers_area, profile_through
 from gmfield.store.store import Store
 from gmfield.survey.maps import Points, survey_points
-
-# In line spacings.
-_PROFILE_REACH = 15
-_CORRIDOR = 0.25
 
 
 @dataclass(frozen=True)
@@ -35,39 +32,32 @@ def strongest_depth(store: Store, channel: str | None = None, line: str | None =
             raise InputError("There are several profiles. Choose one with --line.")
         return _target(points, rows, points.distance_m[rows], None)
     rows, places = _placed(points, rows)
-    if line is None and _covers_area(places):
+    if line is None and covers_area(places):
         peak = np.argmax(np.abs(points.value[rows] - np.median(points.value[rows])))
         return depth_at(store, places[peak, 0], places[peak, 1], channel)
-    return _target(points, rows, _along_main_axis(places), None)
+    return _target(points, rows, along_main_axis(places), None)
 
 
 def depth_at(
     store: Store, easting_m: float, northing_m: float, channel: str | None = None
 ) -> Target:
-    """The anomaly near a place, from the best-sampled straight profile through its peak."""
+    """The anomaly near a place, from a straight profile through its peak."""
     points = survey_points(store, channel)
     rows, places = _placed(points, np.arange(len(points.value)))
     away_m = np.hypot(places[:, 0] - easting_m, places[:, 1] - northing_m)
-    spacing_m = line_spacing_m(places) if _covers_area(places) else None
+    spacing_m = line_spacing_m(places) if covers_area(places) else None
     if away_m.min() > 2 * (spacing_m or np.ptp(places, axis=0).max() / 10):
         raise InputError(
             f"The nearest reading is {away_m.min():,.0f} m away. Choose a surveyed place."
         )
     if spacing_m is None:
-        distance_m = _along_main_axis(places)
+        distance_m = along_main_axis(places)
         return _target(points, rows, distance_m, distance_m[np.argmin(away_m)])
-    around = away_m <= _PROFILE_REACH * spacing_m
-    rows, places, away_m = rows[around], places[around], away_m[around]
-    departure = np.abs(points.value[rows] - np.median(points.value[rows]))
-    peak = np.argmax(np.where(away_m <= away_m.min() + spacing_m, departure, -1))
-    offset = (places - places[peak]) @ np.array([1, 1j])
-    turns = np.exp(-1j * np.radians(np.arange(0, 180, 0.5)))
-    off_line = [
-        np.minimum(np.abs((offset * turn).imag), _CORRIDOR * spacing_m).sum() for turn in turns
-    ]
-    turned = offset * turns[np.argmin(off_line)]
-    inside = np.abs(turned.imag) < _CORRIDOR * spacing_m
-    target = _target(points, rows[inside], turned.real[inside], 0.0)
+    background = np.median(points.value[rows][away_m <= REACH * spacing_m])
+    departure = np.abs(points.value[rows] - background)
+    peak = int(np.argmax(np.where(away_m <= away_m.min() + spacing_m / 2, departure, -1)))
+    inside, along = profile_through((places - places[peak]) / spacing_m, peak)
+    target = _target(points, rows[inside], spacing_m * along, 0.0)
     if target.estimate.depth_m is not None:
         target.estimate.warnings.append(
             "From one profile: a body beside it, or crossed at a slant, is shallower than this."
@@ -80,19 +70,6 @@ def _placed(points: Points, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if not len(rows):
         raise InputError(f"No value of {points.channel} has a map position. Import the positions.")
     return rows, np.column_stack([points.easting_m[rows], points.northing_m[rows]])
-
-
-def _covers_area(places: np.ndarray) -> bool:
-    spread = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)
-    return len(spread) == 2 and spread[1] > 0.03 * spread[0]
-
-
-def _along_main_axis(places: np.ndarray) -> np.ndarray:
-    """Distance along the best straight line, growing in the direction it was measured."""
-    centred = places - places.mean(axis=0)
-    along = centred @ np.linalg.svd(centred, full_matrices=False)[2][0]
-    along *= -1 if along[-1] < along[0] else 1
-    return along - along.min()
 
 
 def _target(

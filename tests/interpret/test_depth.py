@@ -30,11 +30,12 @@ def total_field(prism, inclination):
     ],
 )
 def test_magnetic_bodies_from_harmonica(shape, prism, inclination):
-    found = estimate_depth(X, with_noise_and_trend(total_field(prism, inclination)))
-    assert found.depth_low_m < 8 < found.depth_high_m
-    own = next(estimate for estimate in found.estimates if estimate.shape == shape)
-    assert own.weight > 0.05
-    assert (own.depth_m, own.position_m) == pytest.approx((8, 12), rel=0.06)
+    anomaly = total_field(prism, inclination)
+    clean = estimate_depth(X, anomaly)
+    assert clean.shape == shape
+    assert (clean.depth_m, clean.position_m) == pytest.approx((8, 12), rel=0.005)
+    noisy = estimate_depth(X, with_noise_and_trend(anomaly))
+    assert noisy.depth_low_m < 8 < noisy.depth_high_m
 
 
 def test_cavity_from_shuffled_and_repeated_gravity():
