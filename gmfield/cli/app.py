@@ -20,6 +20,14 @@ ChannelOption = Annotated[
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+DurationOption = Annotated[
+    float | None, typer.Option("--duration", metavar="S", help="Stop after this many seconds.")
+]
+WebPortOption = Annotated[
+    int | None,
+    typer.Option("--port", min=0, max=65535, help="TCP port. Default: 8750, or any free one."),
+]
+NoBrowserOption = Annotated[bool, typer.Option("--no-browser", help="Open no browser.")]
 PlotOption = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Draw a figure: .png or .pdf.")
 ]

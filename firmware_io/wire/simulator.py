@@ -1,0 +1,51 @@
+"""A simulated instrument on a serial port or a pseudo-terminal."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+
+from firmware_io.errors import InputError
+from firmware_io.wire.instruments import Instrument
+from firmware_io.wire.transport import open_port
+
+Send = Callable[[bytes], object]
+
+
+@contextmanager
+def simulator_port(name: str | None, baud: int) -> Iterator[tuple[str, Send]]:
+    """The named port, or a new pseudo-terminal: its name, and a function that sends on it."""
+    if name:
+        with open_port(name, baud) as port:
+            yield name, port.write
+        return
+    if sys.platform == "win32":
+        raise InputError(
+            "Windows has no pseudo-terminals. Give one end of a port pair with --port."
+        )
+    import tty
+
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    os.set_blocking(ours, False)
+
+    def send(data: bytes) -> None:
+        # Like a real instrument, it talks on when nobody listens.
+        with suppress(BlockingIOError):
+            os.write(ours, data)
+
+    try:
+        yield os.ttyname(theirs), send
+    finally:
+        os.close(ours)
+        os.close(theirs)
+
+
+def run_simulator(instrument: Instrument, send: Send, duration_s: float) -> None:
+    start, count = time.monotonic(), 0
+    while (due_s := count / instrument.rate_hz) < duration_s:
+        time.sleep(max(0.0, start + due_s - time.monotonic()))
+        send(instrument.simulate(datetime.now(UTC)))
+        count += 1

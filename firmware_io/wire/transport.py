@@ -1,0 +1,43 @@
+"""Listening to a serial port, through unplugging. Nothing is ever written to it."""
+
+import threading
+import time
+from collections.abc import Callable
+
+import serial
+
+from firmware_io.errors import InputError
+
+_POLL_S = 0.2
+
+
+def open_port(name: str, baud: int) -> serial.Serial:
+    try:
+        return serial.Serial(name, baud, timeout=_POLL_S, exclusive=True)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Port {name}: {error}. Check the name and the cable, and that no other program has it."
+        ) from None
+
+
+def listen(
+    port: serial.Serial,
+    stop: threading.Event,
+    on_bytes: Callable[[bytes, int], None],
+    on_link: Callable[[bool], None],
+) -> None:
+    """Hand over bytes with their monotonic arrival time, until stopped. Reopens a lost port."""
+    while not stop.is_set():
+        try:
+            if not port.is_open:
+                port.open()
+                on_link(True)
+            # A longer read would lose what it had gathered if the port went away meanwhile.
+            if data := port.read(port.in_waiting or 1):
+                on_bytes(data, time.monotonic_ns())
+        except OSError:
+            if port.is_open:
+                port.close()
+                on_link(False)
+            stop.wait(_POLL_S)
+    port.close()

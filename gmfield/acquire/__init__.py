@@ -1,0 +1,1 @@
+"""Logging: from ports to the survey file, on one clock."""
