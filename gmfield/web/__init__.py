@@ -1,0 +1,1 @@
+"""The dashboard: an HTTP API over the survey pipeline, and the page that uses it."""

@@ -1,0 +1,60 @@
+"""The FastAPI application: routes, static files, and errors as messages."""
+
+import pkgutil
+from importlib import import_module
+from importlib.resources import files
+from mimetypes import add_type
+from pathlib import Path
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+
+import gmfield
+from gmfield.errors import InputError
+from gmfield.web import routes
+from gmfield.web.guards import guard
+
+STATIC = Path(__file__).parent / "static"
+_PAGES = {
+    "/": STATIC / "index.html",
+    "/plotly.min.js": Path(str(files("plotly") / "package_data" / "plotly.min.js")),
+}
+
+
+def create_app(path: Path) -> FastAPI:
+    """The dashboard of one survey."""
+    # Some Windows registries call scripts text/plain, which browsers refuse as modules.
+    add_type("text/javascript", ".js")
+    app = FastAPI(
+        title="gmfield",
+        version=gmfield.__version__,
+        openapi_url="/api/openapi.json",
+        # FastAPI's own documentation pages load their scripts from the internet.
+        docs_url=None,
+        redoc_url=None,
+    )
+    app.state.survey_path = path
+    app.middleware("http")(guard)
+    app.exception_handler(InputError)(_bad_input)
+    app.exception_handler(RequestValidationError)(_bad_request)
+    for module in pkgutil.iter_modules(routes.__path__):
+        app.include_router(import_module(f"{routes.__name__}.{module.name}").router, prefix="/api")
+    for route, file in _PAGES.items():
+        _add_page(app, route, file)
+    app.mount("/static", StaticFiles(directory=STATIC))
+    return app
+
+
+def _add_page(app: FastAPI, route: str, file: Path) -> None:
+    app.get(route, include_in_schema=False)(lambda: FileResponse(file))
+
+
+async def _bad_input(_: Request, error: Exception) -> JSONResponse:
+    return JSONResponse({"error": str(error)}, 400)
+
+
+async def _bad_request(_: Request, error: RequestValidationError) -> JSONResponse:
+    faults = (f"{fault['loc'][-1]}: {fault['msg']}." for fault in error.errors())
+    return JSONResponse({"error": " ".join(faults)}, 422)

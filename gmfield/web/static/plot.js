@@ -1,0 +1,74 @@
+// plotly.js in the dashboard's colours, with its tool bar (and so its cloud buttons) off.
+import { offlineError } from "./api.js";
+import { el } from "./dom.js";
+
+const CONFIG = { displayModeBar: false, responsive: true, showTips: false, doubleClick: "autosize" };
+
+export const colour = (name) =>
+  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+
+/** plotly.js reads some tags in labels, links among them. */
+export const literal = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+
+export const plotArea = (label, extra = "") =>
+  el("div", { class: `plot ${extra}`, role: "img", "aria-label": label });
+
+export const axis = (title, more = {}) => ({
+  title: { text: literal(title), standoff: 6 },
+  gridcolor: colour("rule"),
+  linecolor: colour("line"),
+  zeroline: false,
+  automargin: true,
+  exponentformat: "none",
+  ...more,
+});
+
+/** As text, because plotly.js shows a number on a date axis in the browser's time zone. */
+export const plotTime = (ms) => new Date(ms).toISOString().slice(0, -1);
+export function timeOfPlot(text) {
+  const [day, clock = "00"] = text.split(/[ T]/);
+  return Date.parse(`${day}T${clock.length === 2 ? `${clock}:00` : clock}Z`);
+}
+
+let library;
+
+/** It takes seconds to start, so it waits until the first answers have been asked for. */
+const loadLibrary = () =>
+  (library ??= new Promise((onload, fail) => {
+    const onerror = () => {
+      library = null;
+      fail(offlineError());
+    };
+    document.head.append(el("script", { src: "/plotly.min.js", onload, onerror }));
+  }));
+
+export async function draw(area, traces, layout, handlers = {}) {
+  await loadLibrary();
+  const first = !area.data;
+  const themed = {
+    paper_bgcolor: colour("card"),
+    plot_bgcolor: colour("card"),
+    font: { color: colour("ink"), size: 13, family: "system-ui, sans-serif" },
+    margin: { l: 10, r: 10, t: 10, b: 10 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    separators: ". ",
+    uirevision: "kept",
+    ...layout,
+  };
+  await Plotly.react(area, traces, themed, { ...CONFIG, scrollZoom: layout.dragmode === "pan" });
+  if (first) for (const [name, handler] of Object.entries(handlers)) area.on(name, handler);
+}
+
+/** Zoom about the middle: a glove cannot turn a mouse wheel. */
+export function zoom(area, factor) {
+  if (!area.data) return;
+  const ranges = ["xaxis", "yaxis"].map((name) => {
+    const [low, high] = area.layout[name].range;
+    const [middle, half] = [(low + high) / 2, ((high - low) / 2) * factor];
+    return [`${name}.range`, [middle - half, middle + half]];
+  });
+  Plotly.relayout(area, Object.fromEntries(ranges));
+}
+
+export const showAll = (area) =>
+  area.data && Plotly.relayout(area, { "xaxis.autorange": true, "yaxis.autorange": true });

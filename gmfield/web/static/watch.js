@@ -1,0 +1,53 @@
+// Keeping the panels up to date. Each loop has one request in flight at a time.
+import { get } from "./api.js";
+import { el, fillIfChanged } from "./dom.js";
+import { note } from "./widgets.js";
+
+/** `overview` is the last answer of /api/survey; `fault` says why there is no newer one. */
+export const survey = { overview: null, fault: null };
+
+const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));
+
+export async function watchSurvey(onAnswer) {
+  for (;;) {
+    try {
+      Object.assign(survey, { overview: await get("/survey", {}, 8000), fault: null });
+    } catch (error) {
+      survey.fault = error.message;
+    }
+    onAnswer();
+    await pause(250);
+  }
+}
+
+/**
+ * Run `update` whenever the survey, the theme or what `choices` returns has changed.
+ * Returns an element that shows why the last update failed, if it did.
+ */
+export function keepDrawn(update, choices = () => null, restMs = 1000) {
+  const fault = el("div", { class: "stack" });
+  const showFault = (message) => fillIfChanged(fault, message, () => message && note(message, "fail"));
+  let [drawnRevision, drawnView, restUntil] = [null, null, 0];
+
+  async function refresh() {
+    if (survey.fault || !survey.overview) return;
+    const { revision } = survey.overview;
+    const view = JSON.stringify([document.documentElement.dataset.theme, choices()]);
+    const started = performance.now();
+    if (view === drawnView && (revision === drawnRevision || started < restUntil)) return;
+    try {
+      await update();
+      showFault(null);
+    } catch (error) {
+      if (error.offline) return;
+      showFault(error.message);
+    }
+    [drawnRevision, drawnView] = [revision, view];
+    // Rest at least as long as it took, so that the laptop has time left for the logger.
+    restUntil = performance.now() + Math.max(restMs, performance.now() - started);
+  }
+
+  const loop = () => refresh().then(() => setTimeout(loop, 50));
+  setTimeout(loop);
+  return fault;
+}
