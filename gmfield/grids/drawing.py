@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from gmfield.figures import new_figure
 
-_TRACK_POINTS = 20_000
+# More would only darken the map.
+_MOST_TRACK_POINTS = 100_000
 
 
 def draw_map(
@@ -25,9 +26,9 @@ def draw_map(
         vmax=high,
         rasterized=True,
     )
-    step = len(easting_m) // _TRACK_POINTS + 1
-    size = 2.5 if len(easting_m) < 500 else 0.4
-    axes.plot(easting_m[::step], northing_m[::step], "k.", ms=size, alpha=0.4, rasterized=True)
+    if len(easting_m) <= _MOST_TRACK_POINTS:
+        size = 2.5 if len(easting_m) < 500 else 0.4
+        axes.plot(easting_m, northing_m, "k.", ms=size, alpha=0.4, rasterized=True)
     figure.colorbar(mesh, label=f"{grid.name} ({grid.attrs['units']})", extend="both", shrink=0.8)
     crs = grid.attrs.get("crs", "local grid")
     axes.set(xlabel=f"easting (m), {crs}", ylabel="northing (m)", aspect="equal")

@@ -17,6 +17,8 @@ _MOST_POINTS = 300
 # statistics would, and no depth is better known than this fraction.
 _MOST_INDEPENDENT_POINTS = 20
 _LEAST_RELATIVE_SD = 0.03
+# Nor may the interval drop a shape for missing the data by only this fraction of the anomaly.
+_SHAPE_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def fit_profile(
         independent = _independent_points(
             window_y - min(fits, key=lambda f: f.squared_misfit).fitted
         )
-        weights = _weights(fits, min(independent, _MOST_INDEPENDENT_POINTS))
+        weights = _weights(fits, independent)
         best = fits[int(np.argmax(weights))]
         centre_m, reach_m = best.position_m, best.half_width_m + 6 * best.depth_m
     if not _is_significant(best, window_x, window_y, independent, len(x)):
@@ -106,7 +108,8 @@ def fit_profile(
         for f, w in zip(fits, weights.tolist(), strict=True)
     ]
     estimates.sort(key=lambda estimate: -estimate.weight)
-    low_m, high_m = _interval(fits, weights, independent)
+    lenient = _weights(fits, independent, _SHAPE_TOLERANCE * np.ptp(best.anomaly))
+    low_m, high_m = _interval(fits, lenient, independent)
     estimate = DepthEstimate(
         best.depth_m,
         min(low_m, best.depth_m),
@@ -160,11 +163,13 @@ def _independent_points(residual: np.ndarray) -> float:
     return max(len(residual) * (1 - alike) / (1 + alike), 5.0)
 
 
-def _weights(fits: list[BodyFit], independent: float) -> np.ndarray:
-    """By the Bayesian information criterion."""
+def _weights(fits: list[BodyFit], independent: float, tolerance: float = 0.0) -> np.ndarray:
+    """By the Bayesian information criterion. Misfits well below `tolerance` count as equal."""
+    independent = min(independent, _MOST_INDEPENDENT_POINTS)
+    floor = len(fits[0].fitted) * tolerance**2
     scores = np.array(
         [
-            independent * np.log(f.squared_misfit) + f.parameter_count * np.log(independent)
+            independent * np.log(f.squared_misfit + floor) + f.parameter_count * np.log(independent)
             for f in fits
         ]
     )

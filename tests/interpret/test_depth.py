@@ -63,3 +63,10 @@ def test_buried_bar(shared, cli, tmp_path, day, position_m):
     assert found["position_m"] == pytest.approx(position_m, abs=0.3)
     assert found["depth_low_m"] < 2.2 < found["depth_high_m"]
     assert (tmp_path / "bar.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_interval_covers_a_cube_that_another_shape_fits_better():
+    x = np.arange(-60.0, 61, 10)
+    values = harmonica.prism_gravity((x, 0 * x, 0 * x), [-9, 9, -9, 9, -29, -11], -2670, "g_z")
+    found = estimate_depth(x, values, kind="gravity")
+    assert found.depth_low_m < 20 < found.depth_high_m
