@@ -1,0 +1,1 @@
+"""A simulated survey over known bodies, fed through the real logger and importer."""
