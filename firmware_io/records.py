@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 if TYPE_CHECKING:
     import numpy as np
 
-Kind: TypeAlias = Literal["magnetic", "gravity", "gravity_stream", "fixes", "stations", "table"]
+Kind: TypeAlias = Literal["magnetic", "gravity", "fixes", "stations"]
 Role: TypeAlias = Literal["rover", "base", "positions"]
 Columns: TypeAlias = "dict[str, np.ndarray]"
 

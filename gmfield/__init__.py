@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 # Imported on first use, so that the command line and the logger start without pandas or scipy.
 _MODULE_OF = {
     "InputError": "errors",
+    "Survey": "survey.api",
     "SurveyFileError": "errors",
     "estimate_depth": "interpret.depth",
     "igrf": "forward.igrf",

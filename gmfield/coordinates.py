@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyproj import CRS, Proj, Transformer
+from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError
 
 from gmfield.errors import InputError
@@ -45,8 +45,3 @@ def reproject(
         x, y = map(np.asarray, transformer.transform(*pair))
     known = np.isfinite(x) & np.isfinite(y)
     return np.where(known, x, np.nan), np.where(known, y, np.nan)
-
-
-def grid_convergence_deg(crs: CRS, longitude: float, latitude: float) -> float:
-    """Azimuth of grid north, east of true north: grid declination = true declination − this."""
-    return float(Proj(crs).get_factors(longitude, latitude).meridian_convergence)

@@ -10,7 +10,7 @@ from gmfield.errors import InputError
 from gmfield.store.connection import Connection
 
 # The value of rename_station and rename_line is the new name; of retime, seconds to add.
-Action = Literal["reject", "restore", "rename_station", "rename_line", "retime"]
+Action = Literal["reject", "rename_station", "rename_line", "retime"]
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Edits:
             found = [edit for edit in self.active() if edit_id in (None, edit.id)]
             if not found:
                 what = "no edit" if edit_id is None else f"no edit number {edit_id}"
-                raise InputError(f"There is {what} to undo. gmfield edit list shows the edits.")
+                raise InputError(f"There is {what} to undo. gmfield edit lists them.")
             db.execute(
                 "UPDATE edits SET undone_ns = ? WHERE id = ?", [time.time_ns(), found[-1].id]
             )

@@ -141,8 +141,8 @@ def _apply(edit: Edit, series: StoredSeries, columns: Columns) -> None:
     if edit.action == "retime":
         shifted = columns["time"] + np.timedelta64(round(edit.value * 1e9), "ns")
         columns["time"] = np.where(mask, shifted, columns["time"])
-    elif edit.action in ("reject", "restore"):
-        columns["flag_rejected"] = np.where(mask, edit.action == "reject", columns["flag_rejected"])
+    elif edit.action == "reject":
+        columns["flag_rejected"] = columns["flag_rejected"] | mask
     else:
         name = edit.action.removeprefix("rename_")
         columns[name] = np.where(mask, edit.value, columns[name])

@@ -1,13 +1,11 @@
 """A survey file, open in one thread."""
 
-import sqlite3
-from contextlib import AbstractContextManager, closing
+from contextlib import AbstractContextManager
 from os import PathLike
 from pathlib import Path
 from typing import Self
 
-from gmfield.atomic import atomic_output
-from gmfield.store.connection import Connection, create_file, explained
+from gmfield.store.connection import Connection, create_file
 from gmfield.store.documents import Documents
 from gmfield.store.edits import Edits
 from gmfield.store.events import Events
@@ -58,8 +56,3 @@ class Store:
         """Changes whenever anything that results depend on changes."""
         with self._connection.reading() as db:
             return db.execute("SELECT revision FROM state").fetchone()[0]
-
-    def copy_to(self, path: Path) -> None:
-        """A whole, consistent copy, even while a logger is writing."""
-        with explained(path), atomic_output(path) as draft, closing(sqlite3.connect(draft)) as copy:
-            self._connection.db.conn.backup(copy)

@@ -102,15 +102,13 @@ def _interpolate_track(
     fix_s, reading_s = epoch_seconds(track["time"]), epoch_seconds(frame["time"])[rows]
     covered = bracketed(reading_s, fix_s, max_gap_s)[2]
     targets = np.flatnonzero(rows)[covered]
-    for name in (*POSITION_COLUMNS, "ellipsoid_height_m"):
-        if name not in track:
-            continue
+    for name in POSITION_COLUMNS:
         values = track[name].to_numpy()
         if name == "longitude":
             values = np.unwrap(values, period=360)
         between = np.interp(reading_s[covered], fix_s, values)
         if name == "longitude":
             between = np.where(np.abs(between) > 180, (between + 180) % 360 - 180, between)
-        column = frame[name].to_numpy(copy=True) if name in frame else np.full(len(frame), np.nan)
+        column = frame[name].to_numpy(copy=True)
         column[targets] = np.where(np.isnan(column[targets]), between, column[targets])
         frame[name] = column

@@ -35,13 +35,6 @@ def test_reader_sees_one_moment_while_another_connection_writes(store):
     assert len(store.series.all()) == 1
 
 
-def test_copy_holds_what_an_open_survey_has_not_yet_checkpointed(store, tmp_path):
-    add_series(store, "magnetic", time=at([0, 1]), field_nt=[1.0, 2.0])
-    store.copy_to(tmp_path / "copy.gmf")
-    with Store.open(tmp_path / "copy.gmf") as copy:
-        assert copy.series.tail("magnetic", "rover", 1)["field_nt"].tolist() == [2.0]
-
-
 @pytest.mark.parametrize("content", [b"", b"time,nT\n1,2\n", bytes(range(256)) * 9])
 def test_other_files_are_refused_and_untouched(tmp_path, content):
     path = tmp_path / "rover.txt"

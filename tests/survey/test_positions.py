@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from pyproj import CRS
 
-from gmfield.coordinates import grid_convergence_deg, local_utm
+from gmfield.coordinates import local_utm
 from gmfield.store.edits import Selection
 from gmfield.survey.flags import with_flags_text
 from gmfield.survey.positions import located, survey_crs
@@ -21,13 +20,6 @@ from tests.surveys import add_series, at
 )
 def test_local_zone(longitude, latitude, epsg):
     assert local_utm(longitude, latitude).to_epsg() == epsg
-
-
-@pytest.mark.parametrize("latitude", [50, -30])
-def test_convergence_follows_the_spherical_formula(latitude):
-    expected = np.degrees(np.arctan(np.tan(np.radians(2)) * np.sin(np.radians(latitude))))
-    found = grid_convergence_deg(CRS.from_epsg(32631), 5, latitude)
-    assert found == pytest.approx(expected, abs=1e-4)
 
 
 def test_fixes_are_interpolated_over_the_date_line_but_not_over_gaps_or_ends(store):

@@ -31,6 +31,7 @@ class GravityResult:
 @derived
 def gravity_result(store: Store) -> GravityResult:
     listed, readings = (_keyed(store, located(store, kind)) for kind in ("stations", "gravity"))
+    listed = listed[~flagged(listed, "rejected")]
     density = store.settings["gravity.density_kg_m3"]
     tables, loops, notes = [], pd.DataFrame(), []
     if "reading_mgal" in readings:
