@@ -50,9 +50,9 @@ def fit_body(body: Body, distance_m: np.ndarray, values: np.ndarray, centre_m: f
         for shift in (-1.5, -0.5, 0, 0.5, 1.5)
         for width in widths
     ]
-    bounds = [(x[0], x[-1]), (shallowest, 0.0), np.log(_WIDTH_RANGE)][: len(starts[0])]
+    bounds = np.array([(x[0], x[-1]), (shallowest, 0.0), np.log(_WIDTH_RANGE)])[: len(starts[0])]
     start = min(starts, key=lambda guess: np.sum(residual(guess) ** 2))
-    best = least_squares(residual, start, bounds=np.transpose(bounds), max_nfev=60)
+    best = least_squares(residual, start, bounds=bounds.T, max_nfev=60)
     design, weights = solve(best.x)
     # The identity is a weak prior that keeps an undetermined depth's variance finite.
     covariance = np.linalg.inv(best.jac.T @ best.jac + 1e-12 * np.eye(len(start)))

@@ -33,7 +33,8 @@ def gravity_result(store: Store) -> GravityResult:
     listed, readings = (_keyed(store, located(store, kind)) for kind in ("stations", "gravity"))
     listed = listed[~flagged(listed, "rejected")]
     density = store.settings["gravity.density_kg_m3"]
-    tables, loops, notes = [], pd.DataFrame(), []
+    tables, loops = [], pd.DataFrame()
+    notes: list[str] = []
     if "reading_mgal" in readings:
         readings = readings[readings["reading_mgal"].notna() & readings["time"].notna()]
         readings = _placed(readings[~flagged(readings, "rejected")], listed)
