@@ -30,6 +30,17 @@ export function timeOfPlot(text) {
   return Date.parse(`${day}T${clock.length === 2 ? `${clock}:00` : clock}Z`);
 }
 
+// A redraw under a dragging finger would make the plot jump.
+let released = Promise.resolve();
+addEventListener("pointerdown", () => {
+  released = new Promise((resume) => {
+    for (const end of ["pointerup", "pointercancel"])
+      addEventListener(end, () => setTimeout(resume, 50), { once: true });
+    // A release can go unreported, as over an open menu, and a live plot must not stay frozen.
+    setTimeout(resume, 5000);
+  });
+});
+
 let library;
 
 /** It takes seconds to start, so it waits until the first answers have been asked for. */
@@ -44,6 +55,7 @@ const loadLibrary = () =>
 
 export async function draw(area, traces, layout, handlers = {}) {
   await loadLibrary();
+  await released;
   const first = !area.data;
   const themed = {
     paper_bgcolor: colour("card"),
