@@ -73,6 +73,7 @@ def test_tapping_an_anomaly_gives_its_depth_at_every_screen_size(page, server, s
         for control in page.locator("button:visible, select:visible").all():
             box = control.bounding_box()
             assert min(box["width"], box["height"]) >= 48
+            assert box["x"] + box["width"] <= width - 8
 
 
 def test_zooming_the_whole_trace_fetches_the_readings_in_view(page, server, store):
