@@ -1,15 +1,18 @@
 """One file being read: its lines, what the user said about it, and what the reader found."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 from firmware_io.errors import InputError
 from firmware_io.files.text import decode_lines
 from firmware_io.records import Role, Series
 
 DateOrder = Literal["dmy", "mdy"]
+# Given an ending such as ".dfn", the content of the file with the same stem, if there is one.
+Beside = Callable[[str], bytes | None]
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,10 @@ class ReadOptions:
     # Our column name to the file's heading.
     columns: Mapping[str, str] = field(default_factory=dict)
     allow_truncated: bool = False
+    # For dial readings: the path of a calibration table and which meter's, or mGal per division.
+    calibration: str | None = None
+    meter: str | None = None
+    dial_constant: float | None = None
     # For work that needs only differences of time: no date or zone is asked for.
     relative_time: bool = False
 
@@ -43,16 +50,25 @@ class Decoded:
 
 
 class Document:
-    def __init__(self, name: str, data: bytes, options: ReadOptions) -> None:
+    def __init__(
+        self, name: str, data: bytes, options: ReadOptions, beside: Beside = lambda _: None
+    ) -> None:
         self.name = name
         self.options = options
-        self.lines, code_page = decode_lines(name, data)
+        self.data = data
+        self.beside = beside
         self.warnings: list[str] = []
         self.skipped: list[Skipped] = []
         # Set when `relative_time` let a stand-in date through.
         self.undated = False
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """The text; the last line is "" if it ends with a line break. Refuses a binary file."""
+        lines, code_page = decode_lines(self.name, self.data)
         if code_page:
             self.warn(f"The text is not Unicode and was read as {code_page}. Check accented names.")
+        return lines
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {message}")
@@ -77,3 +93,13 @@ class Document:
     def quote(self, line: int) -> str:
         text = self.lines[line - 1].strip()
         return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+class Reader(NamedTuple):
+    format: str
+    detect: Callable[[Document], bool]
+    read: Callable[[Document], list[Series]]
+    # Binary readers look at `data`, and are asked before any reader of `lines`.
+    binary: bool = False
+    # False where no real file of the format has been tried.
+    tested: bool = True

@@ -1,34 +1,26 @@
 """Reading a file of any known format, which is found from its content."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
-from firmware_io.files import cg5, delimited, gsm19
-from firmware_io.files.document import Decoded, Document, ReadOptions
-from firmware_io.records import Series
-
-
-class Reader(NamedTuple):
-    format: str
-    detect: Callable[[Document], bool]
-    read: Callable[[Document], list[Series]]
-
+from firmware_io.files import delimited, gravimeters, magnetometers
+from firmware_io.files.document import Beside, Decoded, Document, Reader, ReadOptions
 
 # The first that recognises a file reads it.
 READERS = (
-    Reader("gem-gsm19", gsm19.detect, gsm19.read),
-    Reader("cg5", cg5.detect, cg5.read),
+    *sorted([*gravimeters.READERS, *magnetometers.READERS], key=lambda reader: not reader.binary),
     Reader("csv", lambda _: True, delimited.read),
 )
 
 
-def read_bytes(name: str, data: bytes, options: ReadOptions) -> Decoded:
+def read_bytes(
+    name: str, data: bytes, options: ReadOptions, beside: Beside = lambda _: None
+) -> Decoded:
     """Decode a file's content. `name` appears in messages and may supply a missing date."""
-    document = Document(name, data, options)
+    document = Document(name, data, options, beside)
     reader = next(reader for reader in READERS if reader.detect(document))
     found = reader.read(document)
     if not found:
         raise _no_readings(document, reader)
+    if not reader.tested:
+        document.warn(f"The {reader.format} reader is untested on real files. Check its values.")
     for series in found:
         if options.role == "positions" and series.role != "positions":
             raise document.error(
