@@ -1,10 +1,12 @@
 """The simulated ground: where it is, what is buried in it, and the fields above it."""
 
+from datetime import datetime
+
 import numpy as np
 from pyproj import CRS
 
 from gmfield.coordinates import WGS84, reproject
-from gmfield.forward.igrf import igrf
+from gmfield.forward.igrf import LAST_TIME, igrf
 from gmfield.forward.prisms import prism_gravity
 
 SITE_CRS = CRS.from_epsg(32633)
@@ -26,9 +28,10 @@ def degrees(east_m: np.ndarray, north_m: np.ndarray) -> tuple[np.ndarray, np.nda
     return reproject(ORIGIN_M[0] + east_m, ORIGIN_M[1] + north_m, SITE_CRS, WGS84)
 
 
-def total_field_nt(east_m: np.ndarray, north_m: np.ndarray) -> np.ndarray:
-    """The main field of 2025, plus the spheres magnetised along it."""
-    main = np.array(igrf(*degrees(east_m, north_m), GROUND_M, "2025-01-01"))
+def total_field_nt(east_m: np.ndarray, north_m: np.ndarray, time: datetime) -> np.ndarray:
+    """The main field, plus the spheres magnetised along it."""
+    within_igrf = min(np.datetime64(time.date()), LAST_TIME)
+    main = np.array(igrf(*degrees(east_m, north_m), GROUND_M, within_igrf))
     along = main / np.linalg.norm(main, axis=0)
     field = main
     for east, north, depth_m, moment in SPHERES:

@@ -27,7 +27,7 @@ def transmissions(start: datetime) -> Iterator[tuple[float, str, bytes]]:
     longitude, latitude = site.degrees(east_m, north_m)
     noise_nt = np.random.default_rng(2).normal(0, 0.15, (2, len(seconds)))
     variation_nt = 12 * np.sin(seconds / 400) + 1.5 * np.sin(seconds / 37)
-    rover_nt = site.total_field_nt(east_m, north_m) + variation_nt + noise_nt[0]
+    rover_nt = site.total_field_nt(east_m, north_m, start) + variation_nt + noise_nt[0]
     rover_nt[round(_SPIKE_S * _RATE_HZ)] += 180
     base_nt = 49_300 + variation_nt + noise_nt[1]
     base_nt[_BASE_SPIKE_S * _RATE_HZ] -= 60
