@@ -1,7 +1,10 @@
 """Delimited tables of magnetic readings, gravity readings, stations or GNSS fixes."""
 
+from contextlib import suppress
+
 import numpy as np
 
+from firmware_io.files.angles import degrees
 from firmware_io.files.document import Document
 from firmware_io.files.headings import TEXT_NAMES, TIME_NAMES
 from firmware_io.files.table import Table, split_table
@@ -10,13 +13,19 @@ from firmware_io.files.table_times import read_times
 from firmware_io.records import Columns, Kind, Role, Series, flag_implausible_field
 
 _PAIRS = (("longitude", "latitude"), ("easting_m", "northing_m"))
+_HEMISPHERES = {"longitude": "EW", "latitude": "NS"}
 _PLACES = ("longitude", "easting_m", "distance_m")
 
 
 def read(document: Document) -> list[Series]:
     table = split_table(document)
-    if table is None or not table.rows:
+    return series_of(table) if table else []
+
+
+def series_of(table: Table) -> list[Series]:
+    if not table.rows:
         return []
+    document = table.document
     mapping = map_columns(table)
     kind = _kind(table, mapping)
     columns, unreadable, meta = _read_columns(table, mapping)
@@ -46,7 +55,7 @@ def _kind(table: Table, mapping: ColumnMap) -> Kind:
     positions_only = table.document.options.role == "positions"
     if not positions_only and ("field_nt" in mapping or "anomaly_nt" in mapping):
         return "magnetic"
-    if not positions_only and "reading_mgal" in mapping:
+    if not positions_only and ("reading_mgal" in mapping or "counter" in mapping):
         if not (timed and "station" in mapping):
             raise table.document.error(
                 table.header_line,
@@ -65,8 +74,8 @@ def _kind(table: Table, mapping: ColumnMap) -> Kind:
     raise table.document.error(
         table.header_line,
         f"found a table with the columns {', '.join(table.headings)[:400]}, but not which holds "
-        "the readings. Name it with --column field_nt=HEADING (or reading_mgal, gravity_mgal, "
-        "anomaly_nt, anomaly_mgal), or use --role positions for a table of positions.",
+        "the readings. Name it with --column field_nt=HEADING (or reading_mgal, counter, "
+        "gravity_mgal, anomaly_nt, anomaly_mgal), or use --role positions for positions alone.",
     )
 
 
@@ -93,12 +102,11 @@ def _read_columns(
         elif name not in TIME_NAMES:
             columns[name] = _numbers(table, name, places, unreadable)
     if places := mapping.get("time_utc") or mapping.get("time", []):
-        date_column = mapping["date"][0] if "date" in mapping else None
-        time, bad, meta["zone_known"] = read_times(
-            table, places[0], date_column, "time_utc" in mapping
-        )
+        time, bad, meta["zone_known"] = read_times(table, places[0], mapping)
         columns["time"] = time
         unreadable |= dict.fromkeys(np.flatnonzero(bad).tolist(), "no valid date and time")
+    if "easting_m" in mapping and table.headings[mapping["easting_m"][0]].lower() == "x":
+        table.document.warn("X was read as easting. If it points north, say so with --column.")
     used = {place for places in mapping.values() for place in places}
     if unused := [text for place, text in enumerate(table.headings) if text and place not in used]:
         table.document.warn(f"Columns not used: {', '.join(unused)}. --column can name them.")
@@ -109,6 +117,8 @@ def _numbers(table: Table, name: str, places: list[int], unreadable: dict[int, s
     repeats = []
     for place in places:
         values, bad = table.numbers(place)
+        if name in _HEMISPHERES:
+            _read_angles(table.texts(place), _HEMISPHERES[name], values, bad)
         heading = table.headings[place]
         if bad.sum() > max(1, len(bad) / 2):
             row = int(np.argmax(bad))
@@ -121,9 +131,21 @@ def _numbers(table: Table, name: str, places: list[int], unreadable: dict[int, s
         repeats.append(values)
     if len(repeats) == 1:
         return repeats[0]
+    if name in _HEMISPHERES:
+        # Degrees, minutes and seconds. The sign may be on any of them, as in -0, 30, 0.
+        size = sum(np.abs(part) / 60**place for place, part in enumerate(repeats))
+        return np.where(np.signbit(repeats).any(axis=0), -size, size)
     headings = ", ".join(table.headings[place] for place in places)
     table.document.warn(f"{name} is the median of the repeat readings {headings}.")
     return np.ma.median(np.ma.masked_invalid(repeats), axis=0).filled(np.nan)
+
+
+def _read_angles(texts: list[str], letters: str, values: np.ndarray, bad: np.ndarray) -> None:
+    """Fill in the cells that are not plain numbers but are degrees, minutes and seconds."""
+    for row, text in enumerate(texts):
+        if bad[row] or " " in text:
+            with suppress(ValueError):
+                values[row], bad[row] = degrees(text, letters), False
 
 
 def _check_positions(table: Table, columns: Columns) -> None:

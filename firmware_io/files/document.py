@@ -27,6 +27,8 @@ class ReadOptions:
     # Our column name to the file's heading.
     columns: Mapping[str, str] = field(default_factory=dict)
     allow_truncated: bool = False
+    # The one sheet of a workbook to read.
+    sheet: str | None = None
     # For dial readings: the path of a calibration table and which meter's, or mGal per division.
     calibration: str | None = None
     meter: str | None = None
@@ -77,9 +79,9 @@ class Document:
         if message not in self.warnings:
             self.warnings.append(message)
 
-    def skip(self, line: int, reason: str) -> None:
+    def skip(self, line: int, reason: str, *, may_end_file: bool = False) -> None:
         """Record a row that cannot be read. If the file stops within that row, it is cut off."""
-        if self.is_unterminated(line) and not self.options.allow_truncated:
+        if self.is_unterminated(line) and not (may_end_file or self.options.allow_truncated):
             raise self.error(
                 line,
                 f"the file is truncated: it ends in the middle of a row ({self.quote(line)}). "

@@ -1,44 +1,64 @@
 """The column names that gmfield knows, and the headings that mean them."""
 
 import re
+import unicodedata
 
-# Each name also stands for itself. Case, blanks and punctuation do not matter.
+_METRES, _DEGREES, _NT, _MGAL = "m м", "deg dd град wgs84", "nt нтл", "mgal мгал"
+# Name: (headings, units that may follow them). A heading with any other unit is not recognised.
+# Headings are English, Russian, Ukrainian, Spanish, Portuguese and French; the name itself counts
+# too. Case, accents, blanks and punctuation do not matter.
 _HEADINGS = {
-    "time_utc": "utc datetimeutc utctime",
-    "time": "localtime datetime timestamp",
-    "date": "",
-    "line": "flightline linenumber lineno",
-    "station": "stationid stationname stn",
-    "role": "kind",
-    "longitude": "lon long gpslon longitudedeg londeg lonwgs84",
-    "latitude": "lat gpslat latitudedeg latdeg latwgs84",
-    "easting_m": "easting east x xm",
-    "northing_m": "northing north y ym",
-    "height_m": "height elevation elevationm elev altitude altitudem heightorthometricm",
-    "distance_m": "distance position positionm",
-    "field_nt": "field nt mag magnt magfield totalfield totalfieldnt tmi tmint rawmag",
-    "anomaly_nt": "totalfieldanomalynt",
-    "quality": "sq",
-    "reading_mgal": "grav",
-    "gravity_mgal": "",
-    "sd_mgal": "",
-    "duration_s": "dur",
-    "meter_tide_mgal": "",
-    "anomaly_mgal": "bouguermgal",
+    "time_utc": ("utc datetimeutc utctime", ""),
+    "time": ("localtime datetime timestamp hour время час hora horario tiempo heure", ""),
+    "minute": ("minuto минуты хвилини", ""),
+    "date": ("дата fecha data", ""),
+    "line": (
+        "flightline fltline linenumber lineno профиль линия профіль лінія linea linha ligne perfil",
+        "",
+    ),
+    "station": (
+        "stationid stationname stn bm пикет пункт точка пікет estacion estacao punto ponto",
+        "",
+    ),
+    "role": ("kind", ""),
+    "longitude": ("longitude lon long gpslon gda94lon долгота довгота longitud", _DEGREES),
+    "latitude": ("latitude lat gpslat gda94lat широта latitud", _DEGREES),
+    "easting_m": ("easting east x eastmga mgax восток схід este leste est", _METRES),
+    "northing_m": ("northing north y northmga mgay север північ norte nord", _METRES),
+    "height_m": (
+        "height elevation elev altitude alt heightorthometric высота висота altitud cota",
+        _METRES,
+    ),
+    "distance_m": ("distance position расстояние відстань distancia", _METRES),
+    "field_nt": (
+        "field nt mag magfield totalfield tmi rawmag magraw maguncmp "
+        "поле campo campototal champ champtotal",
+        _NT,
+    ),
+    "anomaly_nt": ("totalfieldanomalynt", ""),
+    "quality": ("sq", ""),
+    "reading_mgal": ("grav", _MGAL),
+    "counter": ("dial", ""),
+    "gravity_mgal": ("", ""),
+    "sd_mgal": ("", ""),
+    "duration_s": ("dur", ""),
+    "meter_tide_mgal": ("tide", _MGAL),
+    "anomaly_mgal": ("bouguermgal", ""),
 }
 NAMES = tuple(_HEADINGS)
 TEXT_NAMES = ("line", "station", "role", "quality")
-TIME_NAMES = ("time_utc", "time", "date")
+TIME_NAMES = ("time_utc", "time", "minute", "date")
 
 
 def simplified(heading: str) -> str:
-    return re.sub(r"[\W_]+", "", heading.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", heading).casefold())
 
 
-_NAME_OF = {
-    heading: name
-    for name, headings in _HEADINGS.items()
-    for heading in (simplified(name), *headings.split())
+_NAME_OF = {simplified(name): name for name in NAMES} | {
+    simplified(heading + unit): name
+    for name, (headings, units) in _HEADINGS.items()
+    for heading in headings.split()
+    for unit in ("", *units.split())
 }
 
 

@@ -20,7 +20,7 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
 }
-_PLAIN_CHARACTERS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " "})
+_PLAIN_CHARACTERS = str.maketrans("\u2212\u00a0\u202f０１２３４５６７８９．－", "-  0123456789.-")
 
 
 @dataclass
@@ -31,6 +31,10 @@ class Table:
     headings: list[str]
     line_numbers: list[int]
     rows: list[list[str]]
+
+    def add(self, line_number: int, row: list[str]) -> None:
+        self.line_numbers.append(line_number)
+        self.rows.append(row)
 
     def texts(self, column: int) -> list[str]:
         return [row[column].strip() for row in self.rows]
@@ -144,7 +148,8 @@ def _is_data(row: list[str], width: int) -> bool:
     if len(filled) < 2 or 2 * len(row) <= width or filled[0][0] in "#/":
         return False
     names = sum(known_name(cell) is not None for cell in filled)
-    numeric = sum(is_number(cell.translate(_PLAIN_CHARACTERS).replace(" ", "")) for cell in filled)
+    plain = [cell.translate(_PLAIN_CHARACTERS).replace(" ", "") for cell in filled]
+    numeric = sum(is_number(cell) or bool(re.match(r"[-NSEW]?\d+[°º]", cell)) for cell in plain)
     return numeric > names and (2 * len(filled) > width or numeric > 1)
 
 
@@ -175,8 +180,7 @@ def _add_row(table: Table, number: int, row: list[str]) -> None:
     elif document.is_unterminated(number) and _is_cut_short(row[-1], table.rows):
         document.skip(number, "the last value is cut short")
     else:
-        table.line_numbers.append(number)
-        table.rows.append(row)
+        table.add(number, row)
 
 
 def _is_cut_short(last: str, rows: list[list[str]]) -> bool:

@@ -6,10 +6,10 @@ from firmware_io.errors import InputError
 from firmware_io.files.headings import NAMES, known_name, simplified
 from firmware_io.files.table import Table
 
-# Several columns under one name are repeat readings.
+# Several columns under one name are repeat readings, or degrees, minutes and seconds.
 ColumnMap = dict[str, list[int]]
 
-REPEATABLE = ("field_nt", "reading_mgal")
+_MANY_COLUMNS = ("field_nt", "reading_mgal", "counter", "longitude", "latitude")
 
 
 def map_columns(table: Table) -> ColumnMap:
@@ -52,8 +52,8 @@ def _find(table: Table, name: str, text: str) -> list[int]:
         raise InputError(f"--column {name}: no such name. Use one of {', '.join(NAMES)}.")
     if not text:
         return []
-    repeats = name in REPEATABLE and text not in table.headings
-    return [_place(table, name, part.strip()) for part in (text.split(",") if repeats else [text])]
+    many = name in _MANY_COLUMNS and text not in table.headings
+    return [_place(table, name, part.strip()) for part in (text.split(",") if many else [text])]
 
 
 def _place(table: Table, name: str, wanted: str) -> int:

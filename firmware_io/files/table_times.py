@@ -9,6 +9,7 @@ import numpy as np
 
 from firmware_io.files import clock
 from firmware_io.files.table import Table
+from firmware_io.files.table_columns import ColumnMap
 
 _STAMP = re.compile(
     r"(?:(?P<date>.*\d)(?:T|,?\s+))??(?P<clock>\d{1,2}:[\d:.,]+(?:\s*[ap]m)?|[\d.,]+)"
@@ -18,23 +19,28 @@ _STAMP = re.compile(
 
 
 def read_times(
-    table: Table, time_column: int, date_column: int | None, is_utc: bool
+    table: Table, time_column: int, mapping: ColumnMap
 ) -> tuple[np.ndarray, np.ndarray, bool]:
     """UTC times, a mask of the rows whose date or time is unreadable, and if the zone is known."""
     texts = table.texts(time_column)
+    if "minute" in mapping:
+        minutes = table.texts(mapping["minute"][0])
+        texts = [
+            hour and f"{hour}:{minute:0>2}" for hour, minute in zip(texts, minutes, strict=True)
+        ]
     parts = [_STAMP.fullmatch(text[:80]) for text in texts]
     clocks, dates, zones = (
         [(found[group] or "") if found else "" for found in parts]
         for group in ("clock", "date", "zone")
     )
-    if date_column is not None:
+    if "date" in mapping:
         # A spreadsheet may append midnight to a plain date.
-        given = [re.sub(r"[T ]0?0:00(:00)?$", "", text) for text in table.texts(date_column)]
+        given = [re.sub(r"[T ]0?0:00(:00)?$", "", text) for text in table.texts(mapping["date"][0])]
         dates = [own or other for own, other in zip(dates, given, strict=True)]
     seconds = _each(clocks, clock.seconds_of_day, np.nan)
     _refuse_other_time_scales(table, texts, clocks, seconds)
     days, seconds = _dated(table, dates, seconds)
-    offset_h: Any = _each(zones, _zone_h, 0.0 if is_utc else np.nan)
+    offset_h: Any = _each(zones, _zone_h, 0.0 if "time_utc" in mapping else np.nan)
     lacking = np.isnan(offset_h) & np.isfinite(seconds)
     known = True
     if lacking.any():

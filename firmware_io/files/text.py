@@ -13,9 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTAINERS = {
-    b"PK\x03\x04": "a zip archive or a workbook. Unpack it, or save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
-    b"\xfd7zXZ": "compressed with xz. Unpack it first",
+    b"PK\x03\x04": "an archive within an archive. Unpack it first",
     b"SQLite format 3": "a database, perhaps a survey. The survey comes before the files to import",
 }
 _SAMPLE_BYTES = 65_536

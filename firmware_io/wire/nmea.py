@@ -13,8 +13,8 @@ _DAY = timedelta(days=1)
 class NmeaDecoder:
     """Fixes come from GGA, or from RMC if the receiver sends no GGA. RMC and ZDA give the date."""
 
-    def __init__(self) -> None:
-        self._last_known: datetime | None = None
+    def __init__(self, last_known: datetime | None = None) -> None:
+        self.last_known = last_known
         self._has_fix = False
         self._rmc_since_gga = 0
         self.weeks_added = 0
@@ -56,10 +56,10 @@ class NmeaDecoder:
         if abs(latitude) > 90 or abs(longitude) > 180:
             raise ValueError("the position is not on Earth")
         # GGA has no date: take the day that puts it within 12 hours of the last known time.
-        known = self._last_known or now
+        known = self.last_known or now
         time = datetime.combine(known.date(), message.time, UTC)
         time += round((known - time) / _DAY) * _DAY
-        self._last_known = time if self._last_known else None
+        self.last_known = time if self.last_known else None
         row = {
             "time_ns": round(time.timestamp() * 1e6) * 1000,
             "latitude": latitude,
@@ -74,7 +74,7 @@ class NmeaDecoder:
         """An old receiver's week counter wraps, and puts it a multiple of 1024 weeks behind."""
         time = datetime.combine(day, message.time, UTC)
         eras = max(0, (now + _DAY - time) // _GPS_ERA)
-        self._last_known, self.weeks_added = time + eras * _GPS_ERA, eras * 1024
+        self.last_known, self.weeks_added = time + eras * _GPS_ERA, eras * 1024
 
 
 def _number(value: float | str) -> float:

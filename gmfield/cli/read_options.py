@@ -1,20 +1,18 @@
 """The options of every command that reads a field file."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
+import inspect
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from gmfield.errors import InputError
 
 if TYPE_CHECKING:
-    from firmware_io.files.document import DateOrder, ReadOptions
-    from firmware_io.records import Role
+    from firmware_io.files.document import ReadOptions
     from gmfield.store.store import Store
     from gmfield.survey.importing import FileSummary
 
@@ -22,28 +20,12 @@ RoleOption = Annotated[
     Literal["rover", "base", "positions"] | None,
     typer.Option("--role", help="What the file is, where its content does not show it."),
 ]
-DateOption = Annotated[
-    datetime | None,
-    typer.Option(
-        "--date", formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="Day of a file with no date."
-    ),
-]
-DateOrderOption = Annotated[
-    Literal["dmy", "mdy"] | None, typer.Option("--date-order", help="How to read 03/04/2026.")
-]
-UtcOffsetOption = Annotated[
-    float | None,
-    typer.Option("--utc-offset", metavar="H", help="Hours that the file's clock is ahead of UTC."),
-]
 CrsOption = Annotated[
     str | None, typer.Option("--crs", help="CRS of the eastings and northings, like EPSG:32621.")
 ]
 ColumnOption = Annotated[
     list[str] | None,
     typer.Option("--column", metavar="NAME=HEADING", help="Which column of a table holds NAME."),
-]
-TruncatedOption = Annotated[
-    bool, typer.Option("--allow-truncated", help="Keep the complete rows of a cut-off file.")
 ]
 
 _SKIPPED_SHOWN = 5
@@ -58,22 +40,72 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
     return {name.strip(): value.strip() for name, value in pairs}
 
 
-def collect(
-    role: Role | None,
-    date: datetime | None,
-    date_order: DateOrder | None,
-    utc_offset_h: float | None,
-    crs: str | None,
-    columns: list[str] | None,
-    allow_truncated: bool,
-) -> ReadOptions:
+def _collect(
+    role: RoleOption = None,
+    date: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="Day of a file with no date."
+        ),
+    ] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, typer.Option(help="How to read 03/04/2026.")
+    ] = None,
+    utc_offset: Annotated[
+        float | None, typer.Option(metavar="H", help="Hours that the file's clock is ahead of UTC.")
+    ] = None,
+    crs: CrsOption = None,
+    column: ColumnOption = None,
+    mapping: Annotated[
+        Path | None, typer.Option(help="A file of NAME=HEADING lines, each as a --column.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="Read only this sheet of a workbook.")] = None,
+    calibration: Annotated[
+        Path | None, typer.Option(help="The calibration table for dial readings.")
+    ] = None,
+    meter: Annotated[str | None, typer.Option(help="Which meter's table, among several.")] = None,
+    dial_constant: Annotated[
+        float | None, typer.Option(help="mGal per division, for a meter with no table.")
+    ] = None,
+    allow_truncated: Annotated[
+        bool, typer.Option("--allow-truncated", help="Keep the complete rows of a cut-off file.")
+    ] = False,
+) -> "ReadOptions":
     from firmware_io.files.document import ReadOptions
+    from firmware_io.files.text import decode_lines
 
-    day, mapping = date.date() if date else None, assignments("--column", columns)
-    return ReadOptions(role, day, date_order, utc_offset_h, crs, mapping, allow_truncated)
+    saved = decode_lines(str(mapping), mapping.read_bytes())[0] if mapping else []
+    return ReadOptions(
+        role=role,
+        date=date.date() if date else None,
+        date_order=date_order,
+        utc_offset_h=utc_offset,
+        crs=crs,
+        columns=assignments(str(mapping), [*filter(str.strip, saved)])
+        | assignments("--column", column),
+        sheet=sheet,
+        calibration=str(calibration) if calibration else None,
+        meter=meter,
+        dial_constant=dial_constant,
+        allow_truncated=allow_truncated,
+    )
 
 
-def file_warnings(summary: FileSummary) -> list[str]:
+def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command every reading option, and passes them as its argument `options`."""
+    shared = inspect.signature(_collect).parameters.values()
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+
+    def run(**given: Any) -> None:
+        options = _collect(**{parameter.name: given.pop(parameter.name) for parameter in shared})
+        command(options=options, **given)
+
+    run.__doc__ = command.__doc__
+    run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
+    return run
+
+
+def file_warnings(summary: "FileSummary") -> list[str]:
     notes = [f"{summary.file}: {warning}" for warning in summary.warnings]
     shown = summary.skipped[:_SKIPPED_SHOWN]
     notes += [f"{summary.file}, line {row.line}: skipped, {row.reason}" for row in shown]
@@ -85,7 +117,7 @@ def file_warnings(summary: FileSummary) -> list[str]:
 @contextmanager
 def opened_source(
     path: Path, crs: str | None, columns: list[str] | None
-) -> Iterator[tuple[Store, list[str]]]:
+) -> Iterator[tuple["Store", list[str]]]:
     """A survey, or a lone file as one, with what reading the file had to say."""
     from firmware_io.files.document import ReadOptions
     from gmfield.survey.opening import survey_or_file

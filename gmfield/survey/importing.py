@@ -10,6 +10,7 @@ import numpy as np
 
 from firmware_io.files.document import Decoded, ReadOptions, Skipped
 from firmware_io.files.reading import read_bytes
+from firmware_io.files.unpacking import FieldFile, field_files
 from gmfield.coordinates import parse_crs
 from gmfield.errors import InputError
 from gmfield.plain import plain
@@ -48,36 +49,42 @@ class ImportedFile(FileSummary):
     added: int
 
 
-def read_file(path: Path, options: ReadOptions) -> Decoded:
-    return _decode(path, path.read_bytes(), options)
-
-
-def inspect_file(path: Path, options: ReadOptions) -> FileSummary:
-    return _summary(path, read_file(path, options))
+def inspect_files(path: Path, options: ReadOptions) -> list[FileSummary]:
+    return [_summary(file, _decode(file, options)) for file in field_files(path)]
 
 
 def import_files(survey: Path, paths: Sequence[Path], options: ReadOptions) -> list[ImportedFile]:
     # Everything is decoded first: a bad file then leaves no trace, and a logger never waits long.
-    contents = [(path, path.read_bytes()) for path in paths]
-    decoded = [_decode(path, data, options) for path, data in contents]
+    files = [file for path in paths for file in field_files(path)]
+    decoded = [_decode(file, options) for file in files]
     with Store.open(survey, create=True) as store, store.writing():
-        return [
-            _store_file(store, path, data, found, options)
-            for (path, data), found in zip(contents, decoded, strict=True)
-        ]
+        if options.calibration:
+            _keep_raw(store, Path(options.calibration).name, Path(options.calibration).read_bytes())
+        return [_store_file(store, *pair, options) for pair in zip(files, decoded, strict=True)]
 
 
-def _decode(path: Path, data: bytes, options: ReadOptions) -> Decoded:
+def _keep_raw(store: Store, name: str, data: bytes) -> None:
+    """Keep a file that holds no readings but is needed to decode some."""
+    sha256 = hashlib.sha256(data).hexdigest()
+    if not store.sources.find(sha256):
+        source_id = store.sources.add(name, origin="file", format="companion", sha256=sha256)
+        store.sources.append_raw(source_id, data)
+
+
+def _decode(file: FieldFile, options: ReadOptions) -> Decoded:
     if options.crs:
         parse_crs(options.crs)
     if options.utc_offset_h is not None and not abs(options.utc_offset_h) <= 14:
         raise InputError(f"--utc-offset: found {options.utc_offset_h}, expected -14 to 14 hours.")
-    return read_bytes(str(path), data, options)
+    return read_bytes(file.name, file.data, options, file.companions.get)
 
 
 def _store_file(
-    store: Store, path: Path, data: bytes, decoded: Decoded, options: ReadOptions
+    store: Store, file: FieldFile, decoded: Decoded, options: ReadOptions
 ) -> ImportedFile:
+    path, data = Path(file.name), file.data
+    for ending, companion in file.companions.items():
+        _keep_raw(store, path.stem + ending, companion)
     sha256 = hashlib.sha256(data).hexdigest()
     defaults = asdict(ReadOptions())
     given = plain({key: value for key, value in asdict(options).items() if value != defaults[key]})
@@ -103,11 +110,11 @@ def _store_file(
         )
     else:
         decoded.warnings[:] = [f"Already imported as {known.name}{_earlier(known.options)}."]
-        return ImportedFile(**vars(_summary(path, decoded)), added=0)
+        return ImportedFile(**vars(_summary(file, decoded)), added=0)
     for series in decoded.series:
         store.series.add(source_id, series)
     added = 0 if known else count_distinct(store, source_id)
-    return ImportedFile(**vars(_summary(path, decoded)), added=added)
+    return ImportedFile(**vars(_summary(file, decoded)), added=added)
 
 
 def _earlier(options: dict[str, Any]) -> str:
@@ -115,17 +122,18 @@ def _earlier(options: dict[str, Any]) -> str:
     return f" (it was read with {listed})" if listed else ""
 
 
-def _summary(path: Path, decoded: Decoded) -> FileSummary:
+def _summary(file: FieldFile, decoded: Decoded) -> FileSummary:
     columns = concatenated([series.columns for series in decoded.series])
     name = next((name for name in _UNITS if name in columns), "")
-    values = columns[name][[0, -1]].tolist() if name else [None, None]
+    known = columns[name][np.isfinite(columns[name])] if name else np.empty(0)
+    values = known[[0, -1]].tolist() if len(known) else [None, None]
     time = columns.get("time", np.empty(0, "datetime64[ns]"))
     time = time[~np.isnat(time)]
     ends = plain(time[[0, -1]]) if len(time) else [None, None]
     if not all(series.meta.get("zone_known") for series in decoded.series):
         ends = [text and text.removesuffix("Z") for text in ends]
     return FileSummary(
-        file=str(path),
+        file=file.name,
         format=decoded.format,
         kind=decoded.series[0].kind,
         role="+".join(dict.fromkeys(series.role for series in decoded.series)),

@@ -1,0 +1,48 @@
+"""UBC-GIF observation files for MAG3D and GRAV3D: a count, then east, north, height and anomaly."""
+
+from firmware_io.files.cells import is_number
+from firmware_io.files.delimited import series_of
+from firmware_io.files.document import Document
+from firmware_io.files.table import Table
+from firmware_io.records import Series
+
+_MAGNETIC_HEADER_LINES = 3
+
+
+def _rows(document: Document, most: int | None = None) -> list[tuple[int, list[str]]]:
+    split = ((n, line.partition("!")[0].split()) for n, line in enumerate(document.lines[:most], 1))
+    return [(line_number, cells) for line_number, cells in split if cells]
+
+
+def _header_lines(document: Document) -> int:
+    rows = [cells for _, cells in _rows(document, 50)[:4]]
+    for count, widths in ((1, [()]), (_MAGNETIC_HEADER_LINES, [(3, 2), (3, 3)])):
+        if len(rows) > count and all(is_number(cell) for row in rows[: count + 1] for cell in row):
+            shaped = tuple(map(len, rows[: count - 1])) in widths and len(rows[count]) in (4, 5)
+            if shaped and " ".join(rows[count - 1]).isdecimal():
+                return count
+    return 0
+
+
+def detect(document: Document) -> bool:
+    return _header_lines(document) > 0
+
+
+def read(document: Document) -> list[Series]:
+    count, rows = _header_lines(document), _rows(document)
+    count_line, (promised,) = rows[count - 1]
+    value = "anomaly_nt" if count == _MAGNETIC_HEADER_LINES else "anomaly_mgal"
+    table = Table(document, " ", count_line, ["easting_m", "northing_m", "height_m", value], [], [])
+    width = len(rows[count][1])
+    for line_number, cells in rows[count:]:
+        if len(cells) == width:
+            table.add(line_number, cells[:4])
+        else:
+            document.skip(line_number, f"{len(cells)} values where the first row has {width}")
+    if len(rows) - count < int(promised) and not document.options.allow_truncated:
+        raise document.error(
+            rows[-1][0],
+            f"the file is truncated: it has {len(rows) - count} of its {promised} rows. "
+            "Copy it again, or keep these with --allow-truncated.",
+        )
+    return series_of(table)

@@ -1,0 +1,118 @@
+"""The field files behind a path: itself, or what a folder or archive holds."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import IO, Any
+
+from firmware_io.errors import InputError
+from firmware_io.files.workbook import is_workbook
+
+MOST_BYTES = 2 * 1024**3
+_STREAMS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+# These describe the .dat file of the same stem, and are kept with it.
+COMPANIONS = (".dfn", ".des", ".met")
+_CLUTTER = ("__MACOSX", "Thumbs.db", "desktop.ini")
+
+
+@dataclass(frozen=True)
+class FieldFile:
+    name: str
+    data: bytes
+    companions: dict[str, bytes]
+
+
+def field_files(path: Path) -> list[FieldFile]:
+    if path.is_dir():
+        inside = [
+            p for p in sorted(path.rglob("*")) if p.is_file() and _is_wanted(p.relative_to(path))
+        ]
+    else:
+        path = _data_file_of(path)
+        endings = [spelt for ending in COMPANIONS for spelt in (ending, ending.upper())]
+        beside = map(path.with_suffix, endings) if path.suffix.lower() == ".dat" else []
+        inside = [path, *filter(Path.is_file, beside)]
+    _check_size(path, sum(file.stat().st_size for file in inside))
+    contents: dict[str, bytes] = {}
+    for file in inside:
+        contents |= _unpacked(str(file), file.read_bytes())
+        _check_size(path, sum(map(len, contents.values())))
+    if not contents:
+        raise InputError(f"{path}: there are no files in it.")
+    return _with_companions(contents)
+
+
+def _data_file_of(path: Path) -> Path:
+    if path.suffix.lower() in COMPANIONS:
+        return next(filter(Path.is_file, map(path.with_suffix, (".dat", ".DAT"))), path)
+    return path
+
+
+def _is_wanted(path: PurePath) -> bool:
+    hidden = any(part.startswith((".", "~$")) or part in _CLUTTER for part in path.parts)
+    return not hidden and not path.name.endswith((".gmf", ".gmf-wal", ".gmf-shm"))
+
+
+def _check_size(name: object, size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(
+            f"{name}: unpacked, it is over the limit of {MOST_BYTES / 1024**3:g} GiB. "
+            "Split it, and import the parts one by one."
+        )
+
+
+def _unpacked(name: str, data: bytes) -> dict[str, bytes]:
+    """One layer only: an archive within an archive is then refused as binary."""
+    try:
+        if data.startswith(b"PK\x03\x04"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                _check_size(name, sum(member.file_size for member in archive.infolist()))
+                if not is_workbook(data):
+                    members = [
+                        m
+                        for m in archive.infolist()
+                        if not m.is_dir() and _is_wanted(PurePath(m.filename))
+                    ]
+                    return {f"{name}/{member.filename}": archive.read(member) for member in members}
+        for start, opener in _STREAMS.items():
+            if data.startswith(start):
+                return {name: _read_limited(name, opener(io.BytesIO(data)))}
+    except (
+        OSError,
+        EOFError,
+        RuntimeError,
+        zipfile.BadZipFile,
+        lzma.LZMAError,
+        zlib.error,
+    ) as error:
+        raise InputError(f"{name}: it cannot be unpacked ({error}). Copy it again.") from None
+    return {name: data}
+
+
+def _read_limited(name: str, stream: IO[bytes]) -> bytes:
+    unpacked = io.BytesIO()
+    while block := stream.read(1 << 24):
+        unpacked.write(block)
+        _check_size(name, unpacked.tell())
+    return unpacked.getvalue()
+
+
+def _with_companions(contents: dict[str, bytes]) -> list[FieldFile]:
+    files = {name: FieldFile(name, data, {}) for name, data in contents.items()}
+    by_lower_name = {name.lower(): file for name, file in files.items()}
+    for name, data in contents.items():
+        stem, ending = name[:-4].lower(), name[-4:].lower()
+        if ending in COMPANIONS and f"{stem}.dat" in by_lower_name:
+            by_lower_name[f"{stem}.dat"].companions[ending] = data
+            del files[name]
+    return list(files.values())
