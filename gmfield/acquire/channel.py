@@ -8,6 +8,7 @@ from firmware_io.records import Columns, Role, Series, flag_implausible_field
 from firmware_io.wire.framing import DollarLines
 from firmware_io.wire.instruments import Instrument
 from gmfield.acquire.clock import Clock
+from gmfield.store.sources import RawPiece
 from gmfield.store.store import Store
 
 _BITS_PER_BYTE = 10
@@ -70,13 +71,8 @@ class Channel:
 
     def write(self, store: Store, clock: Clock) -> None:
         """Write what is unsaved. It is kept until `mark_saved`, in case the commit fails."""
-        for piece, monotonic_ns in self._raw:
-            store.sources.append_raw(
-                self._source_id,
-                bytes(piece),
-                arrived_ns=clock.host_ns(monotonic_ns),
-                monotonic_ns=monotonic_ns,
-            )
+        pieces = (RawPiece(bytes(data), clock.host_ns(at_ns), at_ns) for data, at_ns in self._raw)
+        store.sources.append_pieces(self._source_id, pieces)
         if self._rows:
             store.series.append(self._series_id, self._columns())
 

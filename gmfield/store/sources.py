@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -80,21 +80,18 @@ class Sources:
     def find(self, sha256: str) -> Source | None:
         return next(iter(self._select("sha256 = ?", [sha256])), None)
 
-    def append_raw(
-        self,
-        source_id: int,
-        data: bytes,
-        *,
-        arrived_ns: int | None = None,
-        monotonic_ns: int | None = None,
-    ) -> None:
-        view = memoryview(data)
+    def append_raw(self, source_id: int, data: bytes) -> None:
+        starts = range(0, len(data), _PIECE_BYTES)
+        self.append_pieces(
+            source_id, (RawPiece(data[i : i + _PIECE_BYTES], None, None) for i in starts)
+        )
+
+    def append_pieces(self, source_id: int, pieces: Iterable[RawPiece]) -> None:
         with self._connection.writing(changes_results=False) as db:
-            for start in range(0, len(view), _PIECE_BYTES):
-                db.execute(
-                    "INSERT INTO raw VALUES (NULL, ?, ?, ?, ?)",
-                    [source_id, arrived_ns, monotonic_ns, view[start : start + _PIECE_BYTES]],
-                )
+            db.conn.executemany(
+                "INSERT INTO raw (source_id, data, arrived_ns, monotonic_ns) VALUES (?, ?, ?, ?)",
+                ((source_id, *piece) for piece in pieces),
+            )
 
     def raw(self, source_id: int) -> Iterator[RawPiece]:
         """The source's bytes in order. The survey may be written to between pieces."""

@@ -63,6 +63,8 @@ def survey_points(store: Store, channel: str | None = None) -> Points:
             f"{left_out:,} rows have no {channel} and are left out; their flags say why."
         )
     place = rows.reindex(columns=["easting_m", "northing_m", "distance_m"]).to_numpy(dtype=float).T
+    if unplaced := int(np.isnan(place[[0, 2]]).all(axis=0).sum()):
+        warnings.append(f"{unplaced:,} rows have no easting and are left out. Check survey.crs.")
     line = rows.reindex(columns=["line"], fill_value="")["line"].to_numpy()
     unit = "nT" if channel in _MAGNETIC else "mGal"
     return Points(

@@ -71,14 +71,17 @@ def _with_both_coordinates(store: Store, frame: pd.DataFrame) -> pd.DataFrame:
     if crs is not None:
         series_id = frame["series"].to_numpy()
         for series in store.series.all():
-            gridded = (series_id == series.id) & np.isfinite(east) & np.isnan(lon)
+            in_degrees = (series_id == series.id) & np.isfinite(lon)
+            gridded = (series_id == series.id) & np.isfinite(east) & ~in_degrees
             if gridded.any():
                 own = parse_crs(series.meta.get("crs") or crs)
                 lon[gridded], lat[gridded] = reproject(east[gridded], north[gridded], own, WGS84)
                 east[gridded], north[gridded] = reproject(east[gridded], north[gridded], own, crs)
-            elif (rows := (series_id == series.id) & np.isfinite(lon)).any():
+            if in_degrees.any():
                 # A file's own eastings may be in any zone; its degrees are unambiguous.
-                east[rows], north[rows] = reproject(lon[rows], lat[rows], WGS84, crs)
+                east[in_degrees], north[in_degrees] = reproject(
+                    lon[in_degrees], lat[in_degrees], WGS84, crs
+                )
     return frame.assign(**dict(zip(POSITION_COLUMNS, (lon, lat, east, north, height), strict=True)))
 
 
