@@ -1,4 +1,4 @@
-"""Checks on gravity loops."""
+"""Checks on gravity loops and stations."""
 
 import pandas as pd
 
@@ -21,3 +21,24 @@ def loop_closure(loops: pd.DataFrame, limit_mgal: float) -> list[Finding]:
             action = "Read some of its stations again to find a tare, and check the base's name."
             findings.append(Finding("loop_closure", "fail", message, action, closure_mgal, **span))
     return findings
+
+
+def network(untied: list[str], inconsistent: list[str]) -> list[Finding]:
+    """Stations that got no value, or whose visits disagree, by name."""
+    problems = (
+        (untied, "are not tied to the rest", "Read one of them and a tied station in one loop."),
+        (inconsistent, "read differently on each visit", "Read them again, and check their names."),
+    )
+    return [
+        Finding(
+            "network",
+            "warn",
+            f"These stations {problem}: {', '.join(names[:12])}{', ...' * (len(names) > 12)}",
+            action,
+            len(names),
+            0,
+            "stations",
+        )
+        for names, problem, action in problems
+        if names
+    ]

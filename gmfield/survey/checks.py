@@ -11,11 +11,21 @@ from gmfield.survey.magnetic.pipeline import magnetic_result
 
 @derived
 def check_survey(store: Store) -> QcResult:
-    results = _magnetic_checks(store)
-    loops = gravity_result(store).loops
-    limit_mgal = store.settings["qc.loop_closure_mgal"]
-    results["loop_closure"] = gravity.loop_closure(loops, limit_mgal) if len(loops) else None
-    return judge(results)
+    return judge(_magnetic_checks(store) | _gravity_checks(store))
+
+
+def _gravity_checks(store: Store) -> dict[str, list[Finding] | None]:
+    result = gravity_result(store)
+    if result.loops.empty:
+        return dict.fromkeys(("loop_closure", "network"))
+    untied, inconsistent = (
+        result.stations["station"][flagged(result.stations, reason)].tolist()
+        for reason in ("not_tied", "inconsistent")
+    )
+    return {
+        "loop_closure": gravity.loop_closure(result.loops, store.settings["qc.loop_closure_mgal"]),
+        "network": gravity.network(untied, inconsistent),
+    }
 
 
 def _is_logged(store: Store, series_id: int) -> bool:

@@ -39,7 +39,7 @@ def result_table(store: Store, name: TableName) -> pd.DataFrame:
     extra = [
         column
         for column in _WHERE_FILLED
-        if column in frame and column not in _COLUMNS[name] and (frame[column] != "").any()
+        if column in frame and column not in _COLUMNS[name] and (frame[column].dropna() != "").any()
     ]
     table = with_flags_text(frame).reindex(columns=[*_COLUMNS[name], *extra, "flags"])
     return table.reset_index(drop=True)

@@ -77,6 +77,8 @@ def survey_grid(
     store: Store, channel: str | None = None, cell_m: float | None = None
 ) -> xr.DataArray:
     points, crs = survey_points(store, channel), survey_crs(store)
+    if np.isnan(points.easting_m).all():
+        raise InputError(f"No value of {points.channel} has a map position. Import the positions.")
     grid = make_grid(points.easting_m, points.northing_m, points.value, cell_m)
     attributes = {"units": points.unit} | ({"crs": crs.to_string()} if crs else {})
     return grid.rename(points.channel).assign_attrs(attributes)

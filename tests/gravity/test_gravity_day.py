@@ -88,8 +88,9 @@ def test_tide_drift_and_an_overnight_jump_are_removed(store):
 def test_tare_open_loop_and_untied_day_are_reported(store):
     add_day(store, ["A", "B", "A"], [0, 1, 0.3], drift_mgal_per_h=0)
     add_day(store, ["X", "Y"], [5, 6], drift_mgal_per_h=0, start_s=86_400)
-    failed, left_open = check_survey(store).findings
+    failed, left_open, untied = check_survey(store).findings
     assert (failed.severity, failed.value) == ("fail", pytest.approx(0.3))
+    assert untied.message.endswith("not tied to the rest: X, Y")
     assert left_open.action == "Read station X again before you leave."
     table = result_table(store, "stations").set_index("station")
     assert np.isnan(table.loc["Y", "gravity_mgal"])

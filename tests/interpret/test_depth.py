@@ -70,3 +70,11 @@ def test_interval_covers_a_cube_that_another_shape_fits_better():
     values = harmonica.prism_gravity((x, 0 * x, 0 * x), [-9, 9, -9, 9, -29, -11], -2670, "g_z")
     found = estimate_depth(x, values, kind="gravity")
     assert found.depth_low_m < 20 < found.depth_high_m
+
+
+def test_gravity_profile_straight_from_a_headerless_table(cli, tmp_path):
+    np.savetxt(
+        tmp_path / "g.txt", np.c_[X, harmonica.point_gravity(POINTS, (12, 0, -8), 1e6, "g_z")]
+    )
+    options = ["--column=distance_m=1", "--column=anomaly_mgal=2", "--json"]
+    assert cli("depth", tmp_path / "g.txt", *options).json["depth_m"] == pytest.approx(8, rel=1e-3)

@@ -45,7 +45,9 @@ def gravity_result(store: Store) -> GravityResult:
         measured = _station_values(store, readings, occupations, loops, notes)
         tables.append(_with_anomalies(measured, density, notes))
     if "gravity_mgal" in listed or "anomaly_mgal" in listed:
-        given = listed.reindex(columns=["station", *_PLACE, "gravity_mgal", "anomaly_mgal"])
+        given = listed.reindex(
+            columns=["station", *_PLACE, "distance_m", "gravity_mgal", "anomaly_mgal"]
+        )
         given = given.dropna(subset=["gravity_mgal", "anomaly_mgal"], how="all")
         given["flag_relative"] = given["gravity_mgal"] < _LEAST_ABSOLUTE_MGAL
         given = _with_anomalies(given, density, notes)
@@ -131,7 +133,7 @@ def _with_anomalies(stations: pd.DataFrame, density_kg_m3: float, notes: list[st
     return stations.assign(
         free_air_mgal=free_air,
         bouguer_mgal=bouguer,
-        flag_no_fix=stations["easting_m"].isna(),
+        flag_no_fix=stations.reindex(columns=["easting_m", "distance_m"]).isna().all(axis=1),
         flag_no_latitude=stations["latitude"].isna() & stations["easting_m"].notna(),
         flag_no_height=height_m.isna(),
     )
