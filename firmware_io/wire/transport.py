@@ -10,7 +10,7 @@ import serial
 from firmware_io.errors import InputError
 
 _POLL_S = 0.2
-_PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
+_PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
 if sys.platform != "win32":
     import termios
 
@@ -21,7 +21,7 @@ if sys.platform != "win32":
 def open_port(name: str, baud: int) -> serial.Serial:
     try:
         return serial.Serial(name, baud, timeout=_POLL_S, exclusive=True)
-    except (ValueError, *_PORT_ERRORS) as error:
+    except _PORT_ERRORS as error:
         raise InputError(
             f"Port {name}: {error}. Check the name and the cable, and that no other program has it."
         ) from None

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from firmware_io.records import Columns, Role, Series, flag_implausible_field
+from firmware_io.records import Role, Series
 from firmware_io.wire.framing import DollarLines
 from firmware_io.wire.instruments import Instrument
+from firmware_io.wire.rows import columns_of
 from gmfield.acquire.clock import Clock
 from gmfield.store.sources import RawPiece
 from gmfield.store.store import Store
@@ -74,18 +73,8 @@ class Channel:
         pieces = (RawPiece(bytes(data), clock.host_ns(at_ns), at_ns) for data, at_ns in self._raw)
         store.sources.append_pieces(self._source_id, pieces)
         if self._rows:
-            store.series.append(self._series_id, self._columns())
+            store.series.append(self._series_id, columns_of(self._rows))
 
     def mark_saved(self) -> None:
         self.saved += len(self._rows)
         self._raw, self._rows = [], []
-
-    def _columns(self) -> Columns:
-        names = dict.fromkeys(name for row in self._rows for name in row if name != "time_ns")
-        columns = {
-            name: np.array([row.get(name, np.nan) for row in self._rows], float) for name in names
-        }
-        columns["time"] = np.array([row["time_ns"] for row in self._rows], dtype="datetime64[ns]")
-        if "field_nt" in columns:
-            flag_implausible_field(columns)
-        return columns

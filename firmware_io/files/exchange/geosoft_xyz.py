@@ -22,7 +22,7 @@ def detect(document: Document) -> bool:
 def read(document: Document) -> list[Series]:
     comments: list[list[str]] = []
     held = {"line": ""}
-    rows = []
+    rows: list[tuple[int, list[str], dict[str, str]]] = []
     for line_number, line in enumerate(document.lines, 1):
         if found := _DATE.match(line.strip()):
             held["date"] = found[1]

@@ -13,6 +13,7 @@ from firmware_io.files.document import Document
 from firmware_io.files.table import Table
 from firmware_io.records import Series
 from firmware_io.wire.nmea import NmeaDecoder
+from firmware_io.wire.rows import columns_of
 
 _SENTENCE = re.compile(r"\$[A-Z]{2}(GGA|RMC),")
 _GPX_TABLES = {"trkpt": ("time", "time_utc"), "wpt": ("name", "station")}
@@ -80,7 +81,8 @@ def read_nmea(document: Document) -> list[Series]:
         for line_number, line in enumerate(document.lines, 1)
         if "$" in line and not line.startswith("#")
     ]
-    decoder, rows, now_ns = _dated_decoder(document, sentences), [], time.time_ns()
+    decoder, now_ns = _dated_decoder(document, sentences), time.time_ns()
+    rows: list[dict[str, float]] = []
     for line_number, sentence in sentences:
         try:
             rows += filter(None, [decoder.decode(sentence, now_ns)])
@@ -96,9 +98,7 @@ def read_nmea(document: Document) -> list[Series]:
             f"The receiver's dates were taken to be {decoder.weeks_added} weeks behind, and "
             "corrected. If they were right, give the first day with --date."
         )
-    names = dict.fromkeys(name for row in rows for name in row if name != "time_ns")
-    columns = {name: np.array([row.get(name, np.nan) for row in rows], float) for name in names}
-    columns["time"] = np.array([row["time_ns"] for row in rows], dtype="datetime64[ns]")
+    columns = columns_of(rows)
     if document.options.date:
         columns["time"] += np.datetime64(document.options.date) - columns["time"][0].astype("M8[D]")
     return [Series("fixes", columns, "positions", meta={"zone_known": True})]
