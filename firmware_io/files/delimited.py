@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from firmware_io.files.angles import degrees
+from firmware_io.files.calibration import counter_to_mgal
 from firmware_io.files.document import Document
 from firmware_io.files.headings import TEXT_NAMES, TIME_NAMES
 from firmware_io.files.table import Table, split_table
@@ -32,6 +33,9 @@ def series_of(table: Table) -> list[Series]:
     _check_positions(table, columns)
     if "field_nt" in columns:
         flag_implausible_field(columns)
+    if "counter" in columns:
+        columns["reading_mgal"] = counter_to_mgal(document, columns["counter"])
+        columns["tide_applied"] = np.zeros(len(table.rows))
     for row, reason in unreadable.items():
         document.skip(table.line_numbers[row], reason)
     keep = np.ones(len(table.rows), dtype=bool)
