@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Iterable
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 
@@ -106,11 +107,16 @@ def note_own_date(document: Document) -> None:
         document.warn("The file has its own dates, so --date was not used for those readings.")
 
 
+def is_midnight_step(before_s: Any, after_s: Any) -> Any:
+    """Only a step from late evening to the small hours; for two times of day, or two arrays."""
+    return (before_s >= 21 * 3600) & (after_s <= 3 * 3600)
+
+
 def across_midnight(document: Document, seconds: np.ndarray) -> np.ndarray:
     """Seconds from the first midnight, for times of day that may run on into the next day."""
     known = np.flatnonzero(np.isfinite(seconds))
     before, after = seconds[known[:-1]], seconds[known[1:]]
-    midnight = (before >= 21 * 3600) & (after <= 3 * 3600)
+    midnight = is_midnight_step(before, after)
     if ((before - after > 3 * 3600) & ~midnight).any() and not document.options.relative_time:
         document.warn(
             "The time steps back by hours, and no new date is given. All rows were dated as one "

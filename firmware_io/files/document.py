@@ -103,5 +103,3 @@ class Reader(NamedTuple):
     read: Callable[[Document], list[Series]]
     # Binary readers look at `data`, and are asked before any reader of `lines`.
     binary: bool = False
-    # False where no real file of the format has been tried.
-    tested: bool = True

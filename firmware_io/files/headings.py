@@ -32,9 +32,11 @@ _HEADINGS = {
     "distance_m": ("distance position расстояние відстань distancia", _METRES),
     "field_nt": (
         "field nt mag magfield totalfield tmi rawmag magraw maguncmp "
-        "поле campo campototal champ champtotal",
+        "toprdg поле campo campototal champ champtotal",
         _NT,
     ),
+    "field2_nt": ("bottomrdg", ""),
+    "gradient_nt_m": ("vrtgrad", ""),
     "anomaly_nt": ("totalfieldanomalynt", ""),
     "quality": ("sq", ""),
     "reading_mgal": ("grav", _MGAL),

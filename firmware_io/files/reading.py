@@ -24,8 +24,6 @@ def read_bytes(
     found = reader.read(document)
     if not found:
         raise _no_readings(document, reader)
-    if not reader.tested:
-        document.warn(f"The {reader.format} reader is untested on real files. Check its values.")
     # A file that tells its rover rows from its base rows knows better than one --role for all.
     says_roles = len({series.role for series in found}) > 1
     for series in found:

@@ -26,6 +26,7 @@ def detect_gpx(document: Document) -> bool:
 def read_gpx(document: Document) -> list[Series]:
     """Track points become fixes, and waypoints become stations."""
     points = _gpx_points(document)
+    document.warn("The GPX reader is untested on real files. Check its values.")
     found = []
     for tag, (key, heading) in _GPX_TABLES.items():
         table = Table(document, ",", 1, [heading, "latitude", "longitude", "height_m"], [], [])

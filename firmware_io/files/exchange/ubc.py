@@ -32,6 +32,8 @@ def read(document: Document) -> list[Series]:
     count, rows = _header_lines(document), _rows(document)
     count_line, (promised,) = rows[count - 1]
     value = "anomaly_nt" if count == _MAGNETIC_HEADER_LINES else "anomaly_mgal"
+    if value == "anomaly_mgal":
+        document.warn("The UBC gravity layout is untested on real files. Check its values.")
     table = Table(document, " ", count_line, ["easting_m", "northing_m", "height_m", value], [], [])
     width = len(rows[count][1])
     for line_number, cells in rows[count:]:

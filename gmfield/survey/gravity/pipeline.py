@@ -40,6 +40,12 @@ def gravity_result(store: Store) -> GravityResult:
         readings = _placed(readings[~flagged(readings, "rejected")], listed)
     if len(readings):
         readings, notes = with_tide(readings, store.settings["gravity.tide_in_readings"])
+        surveyed = readings["station"].isin(listed["station"][listed["height_m"].notna()])
+        if (readings["height_m"].notna() & ~surveyed).any():
+            notes.append(
+                "Some heights are the meter's own, and each metre of error costs 0.2 mGal. "
+                "Import surveyed positions to replace them."
+            )
         occupations = find_occupations(readings)
         loops = find_loops(occupations)
         measured = _station_values(store, readings, occupations, loops, notes)

@@ -1,0 +1,91 @@
+"""What most instrument dumps share: one reading a line, after some header lines."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from firmware_io.files import clock
+from firmware_io.files.cells import dump_tokens, number
+from firmware_io.files.document import Document
+from firmware_io.records import Kind, Role, Series, flag_implausible_field
+
+# Column values, with the time as "date" and "seconds" on the instrument's clock.
+Row = dict[str, Any]
+
+
+def first_tokens(document: Document, count: int = 20) -> list[list[str]]:
+    """The first filled lines, for telling formats apart."""
+    return [tokens for tokens in map(dump_tokens, document.lines[:200]) if tokens][:count]
+
+
+def parse_rows(
+    document: Document,
+    parse: Callable[[list[str]], Row | None],
+    split: Callable[[str], list[str]] = dump_tokens,
+) -> list[Row]:
+    """`parse` returns None for a line that is no reading, and raises ValueError for a bad one."""
+    rows: list[Row] = []
+    last_widths: set[int] = set()
+    for line_number, line in enumerate(document.lines, 1):
+        tokens = split(line)
+        if not any(tokens):
+            continue
+        try:
+            row = parse(tokens)
+            if (
+                row
+                and document.is_unterminated(line_number)
+                and len(tokens[-1]) < min(last_widths, default=0)
+            ):
+                raise ValueError("the last value is cut short")
+        except (ValueError, OverflowError) as reason:
+            document.skip(line_number, str(reason))
+            continue
+        if row:
+            rows.append(row)
+            last_widths.add(len(tokens[-1]))
+    return rows
+
+
+def expect(tokens: list[str], *counts: int) -> None:
+    if len(tokens) not in counts:
+        raise ValueError(f"{len(tokens)} values where {counts[0]} are expected")
+
+
+def numbers_at(tokens: list[str], places: Mapping[str, int]) -> Row:
+    return {name: number(tokens[place]) for name, place in places.items()}
+
+
+def stamp(date: str, time: str) -> Row:
+    """For a date that is year first, or else month first as American instruments write it."""
+    return {"date": clock.parse_date(date, "mdy"), "seconds": clock.seconds_of_day(time)}
+
+
+def split_stamp(tokens: list[str]) -> Row:
+    """For year, month, day, hour, minute and second as six values."""
+    return stamp("-".join(tokens[:3]), ":".join(part.zfill(2) for part in tokens[3:6]))
+
+
+def build_series(
+    document: Document,
+    kind: Kind,
+    rows: Iterable[Row],
+    stated_offset_h: float | None,
+    role: Role = "rover",
+) -> list[Series]:
+    """One series for each "instrument" among the rows."""
+    by_instrument: dict[str, list[Row]] = {}
+    for row in rows:
+        by_instrument.setdefault(row.pop("instrument"), []).append(row)
+    found = []
+    for instrument, own in by_instrument.items():
+        names = dict.fromkeys(name for row in own for name in row)
+        columns = {name: np.array([row.get(name, np.nan) for row in own]) for name in names}
+        clock.note_own_date(document)
+        offset_h = clock.utc_offset_h(document, stated_offset_h)
+        columns["time"] = clock.to_utc(columns.pop("date"), columns.pop("seconds"), offset_h)
+        if kind == "magnetic":
+            flag_implausible_field(columns)
+        found.append(Series(kind, columns, role, instrument, {"zone_known": offset_h is not None}))
+    return found

@@ -1,0 +1,51 @@
+"""IAGA-2002 observatory files, as a base station."""
+
+import math
+import re
+
+import numpy as np
+
+from firmware_io.files import dump
+from firmware_io.files.cells import number
+from firmware_io.files.document import Document
+from firmware_io.records import Series
+
+_LEAST_DUMMY = 88_888
+# Elements whose squares add up to the total field's.
+_VECTORS = ("XYZ", "HEZ", "HZ", "UVW")
+
+
+def detect(document: Document) -> bool:
+    return any(
+        re.match(r"\s*Format\s+IAGA-2002", line, re.IGNORECASE) for line in document.lines[:20]
+    )
+
+
+def read(document: Document) -> list[Series]:
+    elements, code = "", ""
+
+    def parse(tokens: list[str]) -> dump.Row | None:
+        nonlocal elements, code
+        if tokens[0].upper() == "DATE":
+            elements = "".join(name[-1] for name in tokens[3:7]).upper()
+        elif " ".join(tokens[:2]).upper() == "IAGA CODE" and len(tokens) > 2:
+            code = tokens[2]
+        if not elements or not tokens[0][0].isdigit():
+            return None
+        dump.expect(tokens, 7)
+        values = {e: number(text) for e, text in zip(elements, tokens[3:], strict=True)}
+        known = {e: value for e, value in values.items() if value < _LEAST_DUMMY}
+        vector = next((names for names in _VECTORS if set(names) <= set(elements)), "?")
+        length_nt = math.hypot(*(known.get(name, math.nan) for name in vector))
+        row = dump.stamp(tokens[0], tokens[1]) | {"instrument": f"observatory {code}"}
+        return row | {"field_nt": known.get("F", math.nan), "length_nt": length_nt}
+
+    rows = dump.parse_rows(document, parse)
+    # Never both: components may lack their baselines, and so differ from F by hundreds of nT.
+    has_total = any(np.isfinite(row["field_nt"]) for row in rows)
+    for row in rows:
+        length_nt = row.pop("length_nt")
+        row["field_nt"] = row["field_nt"] if has_total else length_nt
+    if not has_total:
+        document.warn("There is no F, so the vector's length is used. Its level may be off.")
+    return dump.build_series(document, "magnetic", rows, 0.0, "base")
