@@ -13,6 +13,7 @@ from firmware_io.files.reading import read_bytes
 from firmware_io.files.unpacking import FieldFile, field_files
 from gmfield.coordinates import parse_crs
 from gmfield.errors import InputError
+from gmfield.grids.inspecting import GridSummary, grid_format, summarise_grid
 from gmfield.plain import plain
 from gmfield.store.encoding import concatenated
 from gmfield.store.frames import count_distinct
@@ -49,8 +50,11 @@ class ImportedFile(FileSummary):
     added: int
 
 
-def inspect_files(path: Path, options: ReadOptions) -> list[FileSummary]:
-    return [_summary(file, _decode(file, options)) for file in field_files(path)]
+def inspect_files(path: Path, options: ReadOptions) -> list[FileSummary | GridSummary]:
+    return [
+        summarise_grid(file.name, file.data) or _summary(file, _decode(file, options))
+        for file in field_files(path)
+    ]
 
 
 def import_files(survey: Path, paths: Sequence[Path], options: ReadOptions) -> list[ImportedFile]:
@@ -72,6 +76,8 @@ def _keep_raw(store: Store, name: str, data: bytes) -> None:
 
 
 def _decode(file: FieldFile, options: ReadOptions) -> Decoded:
+    if grid_format(file.data):
+        raise InputError(f"{file.name} is a grid. It can be inspected, but not used as readings.")
     if options.crs:
         parse_crs(options.crs)
     if options.utc_offset_h is not None and not abs(options.utc_offset_h) <= 14:

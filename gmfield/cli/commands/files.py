@@ -26,6 +26,7 @@ def inspect_command(
 ) -> None:
     """Say what a file is and holds, without importing it."""
     from gmfield.atomic import atomic_output
+    from gmfield.grids.inspecting import GridSummary
     from gmfield.survey.importing import inspect_files
 
     summaries = inspect_files(file, options)
@@ -36,6 +37,10 @@ def inspect_command(
         print_json(summaries[0] if len(summaries) == 1 else {"files": summaries})
         return
     for found in summaries:
+        if isinstance(found, GridSummary):
+            print(f"{found.file}: {found.format} grid, {found.rows} rows by {found.cols} columns")
+            print(f"values  {found.min} to {found.max}, mean {found.mean}; {found.blank:,} blank")
+            continue
         print(_headline(found))
         if found.first_time:
             print(f"times   {found.first_time} to {found.last_time}")
