@@ -6,13 +6,18 @@ from typing import Annotated, Literal
 import typer
 
 from gmfield.cli.app import JsonOption, SurveyArgument, app
-from gmfield.cli.output import print_json
+from gmfield.cli.output import print_json, print_warnings
 
 
 @app.command("export")
 def export_command(
     survey: SurveyArgument,
-    out: Annotated[Path, typer.Argument(metavar="OUT", help="The .csv file to write.")],
+    out: Annotated[
+        Path,
+        typer.Argument(
+            metavar="OUT", help=".csv, .xlsx, .xyz, .geojson, .gpkg, .kml, .kmz or .gpx."
+        ),
+    ],
     table: Annotated[
         Literal["readings", "stations"] | None,
         typer.Option(help="Magnetic readings or gravity stations. Default: the first with rows."),
@@ -25,7 +30,11 @@ def export_command(
     from gmfield.survey.provenance import provenance
 
     with Store.open(survey) as store, store.reading():
-        name, rows = export_table(store, out, table)
+        name, rows, left_out = export_table(store, out, table)
+        if left_out:
+            print_warnings(
+                [f"{left_out:,} rows have no position, and this format cannot hold them."]
+            )
         if as_json:
             print_json({"file": out, "table": name, "rows": rows} | provenance(store))
         else:

@@ -1,0 +1,1 @@
+"""Tables of results, written in the formats an office opens."""

@@ -1,0 +1,27 @@
+"""Values as every table format wants them: rounded numbers, and times as text."""
+
+import numpy as np
+import pandas as pd
+
+from gmfield.errors import InputError
+
+
+def printable(table: pd.DataFrame) -> pd.DataFrame:
+    columns = {}
+    for name, column in table.items():
+        if column.dtype.kind == "M":
+            time = column.to_numpy()
+            columns[name] = np.where(np.isnat(time), "", np.datetime_as_string(time, "ms", "UTC"))
+        elif column.dtype.kind == "f":
+            columns[name] = column.round(9 if name in ("longitude", "latitude") else 5)
+        else:
+            columns[name] = column.fillna("")
+    return pd.DataFrame(columns)
+
+
+def require_degrees(table: pd.DataFrame, format_name: str) -> None:
+    if table["longitude"].isna().all():
+        raise InputError(
+            f"{format_name} needs longitude and latitude, which these rows lack. Set survey.crs "
+            "if their eastings are in a known CRS, or export to .csv."
+        )

@@ -1,0 +1,70 @@
+"""Each format is read back by a reader that did not write it."""
+
+import sqlite3
+import struct
+from contextlib import closing
+
+import numpy as np
+import pandas as pd
+import pytest
+from pyogrio import raw
+from pyproj import CRS
+from python_calamine import CalamineWorkbook
+
+from gmfield.errors import InputError
+from gmfield.tables.writing import write_table
+from tests.files.test_readers import columns
+
+NAME = "=1+1 <Пункт>"
+STATIONS = pd.DataFrame(
+    {
+        "station": [NAME, "lost"],
+        "longitude": [28.25, np.nan],
+        "latitude": [-25.5, np.nan],
+        "easting_m": [625_000.5, np.nan],
+        "northing_m": [7_179_000.0, np.nan],
+        "gravity_mgal": [978_600.123, -1.5],
+    }
+)
+
+
+def written(tmp_path, ending, table=STATIONS):
+    write_table(table, tmp_path / f"out.{ending}", CRS.from_epsg(32735))
+    return tmp_path / f"out.{ending}"
+
+
+def test_xlsx_keeps_a_formula_as_text(tmp_path):
+    rows = CalamineWorkbook.from_path(written(tmp_path, "xlsx")).get_sheet_by_index(0).to_python()
+    assert rows == [list(STATIONS), STATIONS.iloc[0].tolist(), ["lost", "", "", "", "", -1.5]]
+
+
+@pytest.mark.parametrize("ending", ["geojson", "kml", "kmz", "gpx"])
+def test_gdal_finds_the_point_and_its_name(tmp_path, ending):
+    _, _, geometry, fields = raw.read(written(tmp_path, ending), layer=0, force_2d=True)
+    assert struct.unpack("<dd", geometry[0][5:]) == (28.25, -25.5)
+    assert NAME in [field[0] for field in fields if field.dtype == object]
+
+
+def test_geopackage_has_its_crs_and_every_row(tmp_path):
+    with closing(sqlite3.connect(written(tmp_path, "gpkg"))) as db:
+        assert db.execute("SELECT srs_id FROM gpkg_contents").fetchall() == [(32735,)]
+        first, second = db.execute("SELECT station, geom FROM out").fetchall()
+    assert (first[0], struct.unpack("<dd", first[1][-16:])) == (NAME, (625_000.5, 7_179_000))
+    assert second == ("lost", None)
+
+
+def test_lines_survive_xyz_and_gpx(tmp_path):
+    readings = STATIONS.iloc[[0, 0, 1]].drop(columns=["station", "gravity_mgal"])
+    readings = readings.assign(line=["1", "2 b", "2 b"], field_nt=5e4).reset_index(drop=True)
+    found = columns(written(tmp_path, "xyz", readings).read_bytes())
+    assert (found["line"].tolist(), np.isnan(found["latitude"][2])) == (["1", "2_b", "2_b"], True)
+    assert raw.read(written(tmp_path, "gpx", readings), layer="tracks")[3][0].tolist() == [
+        "1",
+        "2 b",
+    ]
+
+
+def test_refusal_leaves_no_file(tmp_path):
+    with pytest.raises(InputError, match="needs longitude"):
+        written(tmp_path, "kmz", STATIONS.iloc[1:])
+    assert list(tmp_path.iterdir()) == []
