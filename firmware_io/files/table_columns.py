@@ -35,6 +35,8 @@ def map_columns(table: Table) -> ColumnMap:
         found.pop("time_utc", None)
     if "field_nt" not in found | named:
         found["field_nt"] = _numbered_repeats(table)
+    if found.get("field_nt") or named.get("field_nt"):
+        found.pop("counter", None)  # beside a magnetometer's readings it counts samples
     return {name: places for name, places in (found | named).items() if places}
 
 

@@ -26,7 +26,7 @@ _COLUMNS = {
         *("terrain_mgal", "complete_bouguer_mgal"),
     ],
 }
-_WHERE_FILLED = ("station", "distance_m", "gradient_nt_m")
+_WHERE_FILLED = ("station", "distance_m", "field2_nt", "gradient_nt_m", "bx_nt", "by_nt", "bz_nt")
 
 
 def result_table(store: Store, name: TableName) -> pd.DataFrame:

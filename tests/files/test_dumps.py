@@ -117,3 +117,14 @@ def test_cg3_sorted_by_station_stays_on_its_day_but_midnight_moves_on():
         CG3 + "".join(row.replace("10:00", time) for time in ("07:00", "23:59", "00:01"))
     )
     assert [time[:10] for time in times(found)] == ["2024-03-15"] * 3 + ["2024-03-16"]
+
+
+def test_magarrow_via_a_spreadsheet_and_with_half_a_position():
+    text = MAGARROW.replace("00.000,-33.5", "00.000,").replace(",", ";").replace(".", ",")
+    found = columns(text.replace("MagValid", "Mag Valid"))
+    assert_allclose(found["longitude"], [NAN, 70.25, 70.25])
+    assert found["flag_poor_quality"].tolist() == [False, True, False]
+
+
+def test_sample_counter_is_not_a_gravimeters_dial():
+    assert "reading_mgal" not in columns("x,y,counter,nT\n1,2,7,50000\n2,2,8,50001\n")

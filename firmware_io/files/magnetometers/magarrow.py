@@ -5,24 +5,31 @@ import numpy as np
 from firmware_io.files import dump
 from firmware_io.files.cells import number
 from firmware_io.files.document import Document
+from firmware_io.files.headings import simplified
 from firmware_io.files.magnetometers.fixes import between_fixes
 from firmware_io.records import Series
 
-_START = "counter,date,time,latitude,longitude,mag"
+_START = "counterdatetimelatitudelongitudemag"
 # The columns after these hold NMEA text, whose commas are not always quoted.
 _SAFE_COLUMNS = 28
 
 
+def _is_header(line: str) -> bool:
+    return simplified(line[:200]).startswith(_START)
+
+
 def detect(document: Document) -> bool:
-    return any(line.replace(" ", "").lower().startswith(_START) for line in document.lines[:20])
+    return any(map(_is_header, document.lines[:20]))
 
 
 def read(document: Document) -> list[Series]:
     names: list[str] = []
+    header = next(line for line in document.lines if _is_header(line))
+    separator = max(";\t,", key=header.count)
 
     def parse(tokens: list[str]) -> dump.Row | None:
         if tokens[0].lower() == "counter":
-            names[:] = [name.lower() for name in tokens]
+            names[:] = map(simplified, tokens)
             return None
         if not names or len(tokens) < len(names):
             raise ValueError(f"{len(tokens)} values under {len(names)} headings")
@@ -33,10 +40,10 @@ def read(document: Document) -> list[Series]:
         row["flag_poor_quality"] = cells.get(f"{sensor}valid") != "1"
         place = {name: number(cells[name] or "0") for name in ("latitude", "longitude")}
         height = {"height_m": number(cells["altitude"])} if cells.get("altitude") else {}
-        return row | place | height if any(place.values()) else row
+        return row | place | height if all(place.values()) else row
 
     def split(line: str) -> list[str]:
-        cells = [cell.strip() for cell in line.split(",", _SAFE_COLUMNS)]
+        cells = [cell.strip(' "') for cell in line.split(separator, _SAFE_COLUMNS)]
         return [*cells[:_SAFE_COLUMNS], ""] if len(cells) > _SAFE_COLUMNS else cells
 
     found = dump.build_series(document, "magnetic", dump.parse_rows(document, parse, split), 0.0)
