@@ -17,6 +17,7 @@ _MODULE_OF = {
     "igrf": "forward.igrf",
     "make_grid": "grids.gridding",
     "prism_gravity": "forward.prisms",
+    "read_grid": "grids.reading",
 }
 
 __all__ = list(_MODULE_OF)

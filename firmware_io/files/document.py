@@ -13,11 +13,17 @@ from firmware_io.records import Role, Series
 DateOrder = Literal["dmy", "mdy"]
 # Given an ending such as ".dfn", the content of the file with the same stem, if there is one.
 Beside = Callable[[str], bytes | None]
+# Told the fraction done.
+Progress = Callable[[float], None]
+
+
+def ignore_progress(fraction: float) -> None:
+    pass
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    role: Role | None = None
+    role: Role | Literal["dem"] | None = None
     # The day of the first reading, for a file that has none.
     date: datetime.date | None = None
     date_order: DateOrder | None = None
@@ -53,8 +59,14 @@ class Decoded:
 
 class Document:
     def __init__(
-        self, name: str, data: bytes, options: ReadOptions, beside: Beside = lambda _: None
+        self,
+        name: str,
+        data: bytes,
+        options: ReadOptions,
+        beside: Beside = lambda _: None,
+        progress: Progress = ignore_progress,
     ) -> None:
+        self.progress = progress
         self.name = name
         self.options = options
         self.data = data

@@ -2,7 +2,16 @@
 
 from firmware_io.errors import InputError
 from firmware_io.files import delimited, exchange, gravimeters, magnetometers
-from firmware_io.files.document import Beside, Decoded, Document, Reader, ReadOptions, Skipped
+from firmware_io.files.document import (
+    Beside,
+    Decoded,
+    Document,
+    Progress,
+    Reader,
+    ReadOptions,
+    Skipped,
+    ignore_progress,
+)
 from firmware_io.files.workbook import is_workbook, read_sheets
 
 # The first that recognises a file reads it.
@@ -14,12 +23,16 @@ READERS = (
 
 
 def read_bytes(
-    name: str, data: bytes, options: ReadOptions, beside: Beside = lambda _: None
+    name: str,
+    data: bytes,
+    options: ReadOptions,
+    beside: Beside = lambda _: None,
+    progress: Progress = ignore_progress,
 ) -> Decoded:
     """Decode a file's content. `name` appears in messages and may supply a missing date."""
     if is_workbook(data):
         return _read_workbook(name, data, options)
-    document = Document(name, data, options, beside)
+    document = Document(name, data, options, beside, progress)
     reader = next(reader for reader in READERS if reader.detect(document))
     found = reader.read(document)
     if not found:
@@ -31,7 +44,7 @@ def read_bytes(
             raise document.error(
                 1, f"these are {series.kind} readings. Leave out --role positions."
             )
-        if options.role and series.kind == "magnetic" and not says_roles:
+        if options.role in ("rover", "base") and series.kind == "magnetic" and not says_roles:
             series.role = options.role
         if document.undated:
             series.meta["undated"] = True

@@ -20,8 +20,7 @@ _STREAMS: dict[bytes, Callable[[Any], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-# These describe the .dat file of the same stem, and are kept with it.
-COMPANIONS = (".dfn", ".des", ".met")
+_GDF2_ENDINGS = (".dfn", ".des", ".met")
 _CLUTTER = ("__MACOSX", "Thumbs.db", "desktop.ini")
 
 
@@ -29,6 +28,7 @@ _CLUTTER = ("__MACOSX", "Thumbs.db", "desktop.ini")
 class FieldFile:
     name: str
     data: bytes
+    # The files that describe it, by their ending.
     companions: dict[str, bytes]
 
 
@@ -39,8 +39,11 @@ def field_files(path: Path) -> list[FieldFile]:
         ]
     else:
         path = _data_file_of(path)
-        endings = [spelt for ending in COMPANIONS for spelt in (ending, ending.upper())]
-        beside = map(path.with_suffix, endings) if path.suffix.lower() == ".dat" else []
+        beside = [
+            Path(name.removesuffix(ending) + spelt)
+            for ending, name in _companion_names(str(path)).items()
+            for spelt in {ending, ending.upper()}
+        ]
         inside = [path, *filter(Path.is_file, beside)]
     _check_size(path, sum(file.stat().st_size for file in inside))
     contents: dict[str, bytes] = {}
@@ -52,8 +55,17 @@ def field_files(path: Path) -> list[FieldFile]:
     return _with_companions(contents)
 
 
+def _companion_names(name: str) -> dict[str, str]:
+    suffix = PurePath(name).suffix
+    stem = name.removesuffix(suffix)
+    # An ER Mapper header's values are in the file with no ending.
+    own = {".dat": _GDF2_ENDINGS, ".ers": ("",)}.get(suffix.lower(), ())
+    names = {ending: stem + ending for ending in (*own, ".prj") if ending != suffix.lower()}
+    return names | {ending: name + ending for ending in (".xml", ".aux.xml", ".gi")}
+
+
 def _data_file_of(path: Path) -> Path:
-    if path.suffix.lower() in COMPANIONS:
+    if path.suffix.lower() in _GDF2_ENDINGS:
         return next(filter(Path.is_file, map(path.with_suffix, (".dat", ".DAT"))), path)
     return path
 
@@ -109,10 +121,11 @@ def _read_limited(name: str, stream: IO[bytes]) -> bytes:
 
 def _with_companions(contents: dict[str, bytes]) -> list[FieldFile]:
     files = {name: FieldFile(name, data, {}) for name, data in contents.items()}
-    by_lower_name = {name.lower(): file for name, file in files.items()}
-    for name, data in contents.items():
-        stem, ending = name[:-4].lower(), name[-4:].lower()
-        if ending in COMPANIONS and f"{stem}.dat" in by_lower_name:
-            by_lower_name[f"{stem}.dat"].companions[ending] = data
-            del files[name]
-    return list(files.values())
+    described = set()
+    by_lower_name = {name.lower(): data for name, data in contents.items()}
+    for file in files.values():
+        for ending, name in _companion_names(file.name.lower()).items():
+            if name in by_lower_name:
+                file.companions[ending] = by_lower_name[name]
+                described.add(name)
+    return [file for name, file in files.items() if name.lower() not in described]

@@ -16,10 +16,6 @@ if TYPE_CHECKING:
     from gmfield.store.store import Store
     from gmfield.survey.importing import FileSummary
 
-RoleOption = Annotated[
-    Literal["rover", "base", "positions"] | None,
-    typer.Option("--role", help="What the file is, where its content does not show it."),
-]
 CrsOption = Annotated[
     str | None, typer.Option("--crs", help="CRS of the eastings and northings, like EPSG:32621.")
 ]
@@ -41,7 +37,10 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
 
 
 def _collect(
-    role: RoleOption = None,
+    role: Annotated[
+        Literal["rover", "base", "positions", "dem"] | None,
+        typer.Option(help="What the file is, where its content does not show it."),
+    ] = None,
     date: Annotated[
         datetime | None,
         typer.Option(

@@ -1,7 +1,9 @@
-"""Grid files: GeoTIFF and netCDF, with their CRS."""
+"""Writing grids, with their CRS: GeoTIFF, netCDF, Surfer and GXF."""
 
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import rasterio
 import xarray as xr
 from pyproj import CRS
@@ -9,33 +11,68 @@ from pyproj import CRS
 from gmfield.atomic import atomic_output
 from gmfield.errors import InputError
 
+_SURFER_BLANK = 1.70141e38
+_GXF_BLANK = -1e32
+# A line of GXF holds at most 80 characters.
+_GXF_VALUES_IN_LINE = 4
+
 
 def write_grid(grid: xr.DataArray, path: Path) -> None:
     writers = {".tif": _write_geotiff, ".tiff": _write_geotiff, ".nc": _write_netcdf}
+    writers |= {".grd": _write_surfer, ".gxf": _write_gxf}
     if path.suffix.lower() not in writers:
-        raise InputError(f"{path}: a grid's name must end in .tif (GeoTIFF) or .nc (netCDF).")
+        raise InputError(
+            f"{path}: a grid's name must end in .tif, .nc (netCDF), .grd (Surfer) or .gxf."
+        )
     with atomic_output(path) as draft:
         writers[path.suffix.lower()](grid, draft)
 
 
+def _steps_m(grid: xr.DataArray) -> tuple[float, float]:
+    east, north = (grid[name].values for name in ("easting", "northing"))
+    return float(np.ptp(east) / (len(east) - 1)), float(np.ptp(north) / (len(north) - 1))
+
+
+def _profile(grid: xr.DataArray) -> dict[str, Any]:
+    east_m, north_m = _steps_m(grid)
+    west, north = grid["easting"].values[0] - east_m / 2, grid["northing"].values[-1] + north_m / 2
+    transform = rasterio.Affine(east_m, 0, west, 0, -north_m, north)
+    rows, cols = grid.shape
+    return {"height": rows, "width": cols, "count": 1, "dtype": "float64", "transform": transform}
+
+
 def _write_geotiff(grid: xr.DataArray, path: Path) -> None:
-    cell_m = grid.attrs["cell_m"]
-    west, north = grid["easting"].values[0] - cell_m / 2, grid["northing"].values[-1] + cell_m / 2
-    with rasterio.open(
-        path,
-        "w",
-        driver="GTiff",
-        height=grid.shape[0],
-        width=grid.shape[1],
-        count=1,
-        dtype="float64",
-        nodata=float("nan"),
-        crs=grid.attrs.get("crs"),
-        transform=rasterio.Affine(cell_m, 0, west, 0, -cell_m, north),
-        compress="deflate",
-    ) as file:
+    own = {"nodata": np.nan, "crs": grid.attrs.get("crs"), "compress": "deflate"}
+    with rasterio.open(path, "w", driver="GTiff", **_profile(grid), **own) as file:
         file.write(grid.values[::-1], 1)
-        file.units, file.descriptions = [grid.attrs["units"]], [grid.name]
+        file.units, file.descriptions = [grid.attrs.get("units", "")], [grid.name]
+
+
+def _write_surfer(grid: xr.DataArray, path: Path) -> None:
+    with rasterio.open(path, "w", driver="GS7BG", **_profile(grid)) as file:
+        file.write(grid.fillna(_SURFER_BLANK).values[::-1], 1)
+    _write_prj(grid, path)
+
+
+def _write_gxf(grid: xr.DataArray, path: Path) -> None:
+    east_m, north_m = _steps_m(grid)
+    title = " ".join(f"{grid.name} {grid.attrs.get('units', '')}".replace("#", "").split())
+    header = {"TITLE": title[:80], "POINTS": grid.shape[1], "ROWS": grid.shape[0]}
+    header |= {"PTSEPARATION": east_m, "RWSEPARATION": north_m, "DUMMY": f"{_GXF_BLANK:.10g}"}
+    header |= {"XORIGIN": float(grid["easting"][0]), "YORIGIN": float(grid["northing"][0])}
+    with path.open("w", encoding="ascii", errors="replace", newline="\n") as file:
+        file.writelines(f"#{key}\n{value}\n" for key, value in header.items())
+        file.write("#SENSE\n1\n#GRID\n")
+        for row in grid.fillna(_GXF_BLANK).values.tolist():
+            for start in range(0, len(row), _GXF_VALUES_IN_LINE):
+                values = row[start : start + _GXF_VALUES_IN_LINE]
+                file.write(" ".join(f"{value:.10g}" for value in values) + "\n")
+    _write_prj(grid, path)
+
+
+def _write_prj(grid: xr.DataArray, path: Path) -> None:
+    if crs := grid.attrs.get("crs"):
+        path.with_suffix(".prj").write_text(CRS(crs).to_wkt("WKT1_GDAL"), "utf-8")
 
 
 def _write_netcdf(grid: xr.DataArray, path: Path) -> None:

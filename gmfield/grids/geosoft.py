@@ -1,4 +1,4 @@
-"""The values of a Geosoft binary grid, which GDAL does not read."""
+"""A Geosoft binary grid, which GDAL does not read."""
 
 import struct
 import zlib
@@ -33,6 +33,13 @@ def geosoft_values(data: bytes) -> np.ndarray:
         blank = stored == np.iinfo(stored_type).max * (-1 if stored_type.kind == "i" else 1)
     values = np.where(blank, np.nan, stored.astype(float) / factor + base)
     return values if order == 1 else values.T
+
+
+def geosoft_placing(data: bytes) -> tuple[float, float, float, float, float]:
+    """The first node's x and y, the steps along x and y, and the turn anticlockwise in degrees."""
+    (order,) = struct.unpack_from("<i", data, 16)
+    along, between, x, y, turn_deg = struct.unpack_from("<5d", data, 20)
+    return (x, y, along, between, turn_deg) if order == 1 else (x, y, between, along, turn_deg)
 
 
 def _decompressed(data: bytes, length: int) -> bytearray:

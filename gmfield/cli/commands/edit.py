@@ -1,13 +1,12 @@
 """gmfield edit and gmfield undo."""
 
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from gmfield.cli.app import SurveyArgument, app
 from gmfield.cli.output import print_table
-from gmfield.cli.read_options import RoleOption
 from gmfield.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,7 +29,9 @@ def edit_command(
     line: Annotated[str | None, typer.Option(help="Only this line.")] = None,
     station: Annotated[str | None, typer.Option(help="Only this station.")] = None,
     file: Annotated[str | None, typer.Option(help="Only from the file of this name.")] = None,
-    role: RoleOption = None,
+    role: Annotated[
+        Literal["rover", "base", "positions"] | None, typer.Option(help="Only this role.")
+    ] = None,
     start: TimeOption = None,
     end: TimeOption = None,
     reason: Annotated[str, typer.Option(help="Kept with the edit.")] = "",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gmfield.cli.app import JsonOption, SurveyArgument, app
-from gmfield.cli.output import print_json, print_warnings
+from gmfield.cli.output import print_json, print_warnings, progress_bar
 from gmfield.cli.read_options import file_warnings, with_read_options
 
 if TYPE_CHECKING:
@@ -29,7 +29,8 @@ def inspect_command(
     from gmfield.grids.inspecting import GridSummary
     from gmfield.survey.importing import inspect_files
 
-    summaries = inspect_files(file, options)
+    with progress_bar("Reading") as progress:
+        summaries = inspect_files(file, options, progress)
     if save_mapping:
         with atomic_output(save_mapping) as draft:
             draft.write_text("".join(f"{k}={v}\n" for k, v in options.columns.items()), "utf-8")
@@ -40,6 +41,8 @@ def inspect_command(
         if isinstance(found, GridSummary):
             print(f"{found.file}: {found.format} grid, {found.rows} rows by {found.cols} columns")
             print(f"values  {found.min} to {found.max}, mean {found.mean}; {found.blank:,} blank")
+            print("nodes   x {:.10g} to {:.10g}, y {:.10g} to {:.10g}".format(*found.region))
+            print(f"CRS     {found.crs or 'not stated'}")
             continue
         print(_headline(found))
         if found.first_time:
@@ -64,7 +67,8 @@ def import_command(
     """Add files to a survey, creating it if needed. All go in, or none."""
     from gmfield.survey.importing import import_files
 
-    imported = import_files(survey, files, options)
+    with progress_bar("Importing") as progress:
+        imported = import_files(survey, files, options, progress)
     if as_json:
         print_json({"survey": survey, "files": imported})
         return

@@ -1,0 +1,90 @@
+import json
+import shutil
+import struct
+
+import numpy as np
+import pytest
+import rasterio
+import xarray as xr
+from numpy.testing import assert_allclose
+from pyproj import Transformer
+
+import gmfield
+from firmware_io.files.unpacking import field_files
+from gmfield.grids.decoding import decode_raster
+from gmfield.grids.files import write_grid
+from gmfield.store.store import Store
+from gmfield.survey.dems import survey_dems
+
+GRID = xr.DataArray(
+    [[1.5, 2, 3, 4, 5], [6, np.nan, 8, 9, -52078.125]],
+    {"northing": [7e6, 7e6 + 40], "easting": 5e5 + 25 * np.arange(5.0)},
+    name="anomaly_nt",
+    attrs={"units": "nT", "crs": "EPSG:32754"},
+)
+
+
+def test_every_real_grid_is_placed_and_turned_rightly(shared):
+    folder = shared / "fieldfiles/grids"
+    for name, expected in json.loads((folder / "expected.json").read_text("utf-8")).items():
+        if expected.get("rotation_deg"):
+            continue
+        raster, probe = decode_raster(field_files(folder / name)[0]), expected["probe"]
+        x = expected["x_first"] + probe["col_from_west"] * expected["dx"]
+        y = expected["y_first"] + probe["row_from_south"] * expected["dy"]
+        col, row = ~raster.transform @ (x, y)
+        assert_allclose([col % 1, row % 1], 0.5, atol=1e-4, err_msg=name)
+        assert raster.values[int(row), int(col)] == pytest.approx(probe["value"], rel=1e-6), name
+
+
+def test_real_grids_bring_their_crs(shared):
+    folder = shared / "fieldfiles/grids"
+    assert gmfield.read_grid(folder / "wittichica_mag.grd").attrs["crs"] == "EPSG:26910"
+    assert gmfield.read_grid(folder / "elevation.ers").attrs["crs"] == "EPSG:28354"
+    assert gmfield.read_grid(folder / "AK_gulf_grav.nc").attrs["crs"] == "EPSG:32607"
+    with pytest.raises(gmfield.InputError, match="may be in degrees"):
+        gmfield.read_grid(folder / "colorado_srtm3.asc")
+
+
+def test_grid_in_degrees_is_brought_to_utm(tmp_path):
+    lon, lat = np.meshgrid(70 + 0.001 * np.arange(30), -33 - 0.001 * np.arange(20))
+    header = "ncols 30\nnrows 20\nxllcenter 70\nyllcenter -33.019\ncellsize 0.001"
+    np.savetxt(
+        tmp_path / "a.asc", 1e3 * (lon - 70) + 3e3 * (lat + 33), "%.1f", header=header, comments=""
+    )
+    grid = gmfield.read_grid(tmp_path / "a.asc", "EPSG:4326")
+    east, north = Transformer.from_crs(4326, 32742).transform(-33.004, 70.021)
+    assert float(grid.interp(easting=east, northing=north)) == pytest.approx(21 - 12, abs=1e-3)
+
+
+def test_rotated_grid_is_turned_north_up(tmp_path):
+    header = struct.pack("<5i7d", 8, 2, 30, 20, 1, 2, 1, 100, 200, 30, 0, 1).ljust(512, b"\0")
+    along_m = np.tile(2 * np.arange(30.0), (20, 1))
+    (tmp_path / "a.grd").write_bytes(header + along_m.tobytes())
+    grid = gmfield.read_grid(tmp_path / "a.grd")
+    truth = (grid.easting - 100) * np.cos(np.pi / 6) + (grid.northing - 200) / 2
+    assert grid.count() > 1000
+    assert np.abs(grid - truth).max() < 1e-9
+
+
+@pytest.mark.parametrize("ending", ["tif", "nc", "grd", "gxf"])
+def test_written_grid_is_read_back_by_gdal_and_by_us(tmp_path, ending):
+    path = tmp_path / f"map.{ending}"
+    write_grid(GRID, path)
+    with rasterio.open(path) as file:
+        assert_allclose(file.read(1, masked=True).filled(np.nan), GRID.values[::-1])
+        assert_allclose(file.xy(0, 4), (500_100, 7_000_040))
+    found = gmfield.read_grid(path)
+    xr.testing.assert_allclose(found, GRID)
+    assert found.attrs["crs"] == "EPSG:32754"
+
+
+def test_dem_is_kept_whole_in_the_survey(shared, cli, tmp_path):
+    for name in ("elevation", "elevation.ers"):
+        shutil.copyfile(shared / "fieldfiles/grids" / name, tmp_path / name)
+    for _ in range(2):
+        cli("import", tmp_path / "s.gmf", tmp_path / "elevation.ers", "--role", "dem")
+    (tmp_path / "elevation").unlink()
+    with Store.open(tmp_path / "s.gmf") as store:
+        (dem,) = survey_dems(store)
+    assert dem.values[42, 147] == pytest.approx(118.94485)
