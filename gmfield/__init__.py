@@ -10,14 +10,29 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that the command line and the logger start without pandas or scipy.
 _MODULE_OF = {
+    "Contact": "forward.bodies",
+    "HorizontalCylinder": "forward.bodies",
     "InputError": "errors",
+    "Pipe": "forward.bodies",
+    "Polygon": "forward.bodies",
+    "PrismSensitivity": "forward.sensitivity",
+    "Sphere": "forward.bodies",
+    "Step": "forward.bodies",
     "Survey": "survey.api",
     "SurveyFileError": "errors",
+    "ThickSheet": "forward.bodies",
+    "ThinSheet": "forward.bodies",
+    "dipole_magnetic": "forward.points",
     "estimate_depth": "interpret.depth",
+    "field_vector": "forward.magnetism",
     "igrf": "forward.igrf",
     "make_grid": "grids.gridding",
+    "point_gravity": "forward.points",
+    "pole_magnetic": "forward.points",
     "prism_gravity": "forward.prisms",
+    "prism_magnetic": "forward.prisms",
     "read_grid": "grids.reading",
+    "total_field_anomaly": "forward.magnetism",
 }
 
 __all__ = list(_MODULE_OF)

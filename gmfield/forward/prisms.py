@@ -1,59 +1,85 @@
-"""Gravity of right rectangular prisms."""
+"""Gravity and magnetic fields of right rectangular prisms."""
 
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmfield import _core
-from gmfield.arrays import broadcast, numbers
 from gmfield.errors import InputError
-from gmfield.forward.constants import MGAL_PER_M_S2
-
-# About a second of work, after which Python gets its turn to notice Ctrl-C.
-_PAIRS_PER_CALL = 100_000_000
+from gmfield.forward.arguments import (
+    Progress,
+    Vector,
+    checked_points,
+    lengths,
+    per_source,
+    vector_per_source,
+)
+from gmfield.forward.readouts import gravity_readout, magnetic_readout
+from gmfield.forward.sources import Sources
 
 
 def prism_gravity(
-    coordinates: Sequence[ArrayLike], prisms: ArrayLike, density: ArrayLike, field: str = "g_z"
-) -> np.ndarray:
-    """Attraction of prisms in mGal, positive downward, in the shape of the coordinates.
+    coordinates: Vector,
+    prisms: ArrayLike,
+    density: ArrayLike,
+    field: str = "g_z",
+    *,
+    rotation_deg: ArrayLike = 0.0,
+    progress: Progress = None,
+) -> Any:
+    """Attraction of prisms in mGal, or its gradient in Eötvös, in the shape of the coordinates.
 
     `coordinates` are (easting, northing, upward) and each prism is (west, east, south, north,
-    bottom, top), all in metres. `density` is in kg/m³, one for each prism or one for all.
-    Points may lie on or inside a prism. "g_z" is the only `field`.
+    bottom, top), all in metres. `density` is in kg/m³. `rotation_deg` turns a prism clockwise
+    about its own vertical axis. Both are one for each prism or one for all.
+
+    `field` is g_e, g_n or g_z, or "vector" for a tuple of the three; or g_ee, g_nn, g_zz, g_en,
+    g_ez or g_nz, or "tensor" for all six. **z is positive downward.** Points may lie on or inside
+    a prism. On a face a gradient is the limit from outside; on an edge those with no limit are NaN.
+
+    `progress` is called with the fraction done, and may raise an exception to cancel.
     """
-    if field != "g_z":
-        raise InputError(f"field: found {field!r}, expected 'g_z'.")
-    if len(coordinates) != 3:
-        raise InputError(
-            f"coordinates: found {len(coordinates)} arrays, expected easting, northing and upward."
-        )
-    names = ("easting", "northing", "upward")
-    axes = broadcast(
-        **{name: numbers(name, a, finite=True) for name, a in zip(names, coordinates, strict=True)}
-    )
-    bounds = _checked_prisms(prisms)
-    densities = numbers("density", density, finite=True).ravel()
-    if len(densities) not in (1, len(bounds)):
-        raise InputError(f"Found {len(densities)} densities for {len(bounds)} prisms.")
-    densities = np.ascontiguousarray(np.broadcast_to(densities, len(bounds)))
-    points = np.array([axis.ravel() for axis in axes])
-    result = np.empty(points.shape[1])
-    step = max(64, _PAIRS_PER_CALL // max(1, len(bounds)))
-    for start in range(0, len(result), step):
-        batch = np.ascontiguousarray(points[:, start : start + step])
-        result[start : start + step] = _core.prism_gravity_z(batch, bounds, densities)
-    return (MGAL_PER_M_S2 * result).reshape(axes[0].shape)
+    readout, points = gravity_readout(field), checked_points(coordinates)
+    sources = checked_prisms(prisms, rotation_deg)
+    densities = per_source("density", density, len(sources.rows), "densities", "prisms")
+    return sources.summed(points, densities, readout, progress)
 
 
-def _checked_prisms(prisms: ArrayLike) -> np.ndarray:
-    bounds = np.atleast_2d(numbers("prisms", prisms, finite=True))
+def prism_magnetic(
+    coordinates: Vector,
+    prisms: ArrayLike,
+    magnetization: Vector,
+    field: str = "b",
+    *,
+    rotation_deg: ArrayLike = 0.0,
+    progress: Progress = None,
+) -> Any:
+    """The magnetic field (b_e, b_n, b_u) of prisms in nT, or the one component named by `field`.
+
+    `magnetization` is (east, north, up) in A/m, each one for each prism or one for all. It does
+    not turn with the prism. The other arguments are those of `prism_gravity`.
+
+    Inside a prism the result is B = μ0 (H + M). On a face it is the limit from outside, and on an
+    edge it is NaN where it has no limit.
+    """
+    readout, points = magnetic_readout(field), checked_points(coordinates)
+    sources = checked_prisms(prisms, rotation_deg)
+    vectors = vector_per_source("magnetization", magnetization, len(sources.rows), "prisms")
+    return sources.summed(points, vectors, readout, progress)
+
+
+def checked_prisms(prisms: ArrayLike, rotation_deg: ArrayLike) -> Sources:
+    bounds = lengths("prisms", prisms)
+    bounds = bounds.reshape(0, 6) if bounds.shape == (0,) else np.atleast_2d(bounds)
     order = "(west, east, south, north, bottom, top)"
     if bounds.ndim != 2 or bounds.shape[1] != 6:
         raise InputError(f"prisms: found shape {bounds.shape}, expected rows of {order}.")
-    inverted = np.flatnonzero((bounds[:, ::2] > bounds[:, 1::2]).any(axis=1))
-    if len(inverted):
-        first = inverted[0]
+    flat = bounds.ravel()
+    inverted = flat[::2] > flat[1::2]
+    if inverted.any():
+        first = inverted.argmax() // 3
         raise InputError(f"Prism {first}, {bounds[first].tolist()}, is not in the order {order}.")
-    return np.ascontiguousarray(bounds)
+    if isinstance(rotation_deg, float | int) and rotation_deg == 0:
+        return Sources("prism", flat.reshape(-1, 6))
+    rotations = per_source("rotation_deg", rotation_deg, len(bounds), "rotations", "prisms")
+    return Sources("prism", flat.reshape(-1, 6), rotations)

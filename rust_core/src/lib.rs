@@ -1,3 +1,4 @@
 //! Numerical kernels of gmfield. Plain Rust: the Python bindings are the crate in `python/`.
 
 pub mod fields;
+pub mod watch;

@@ -1,5 +1,20 @@
 //! Fields of bodies, and the main field of the Earth.
 
+pub mod bodies;
+mod lanes;
 pub mod main_field;
-pub mod prism_gravity;
+pub mod pairs;
+pub mod prisms;
 mod transcendental;
+
+use pulp::Arch;
+use std::sync::LazyLock;
+
+/// The best that this processor has, or portable code if `GMFIELD_PORTABLE` is set.
+pub fn instruction_set() -> Arch {
+    static CHOICE: LazyLock<Arch> = LazyLock::new(|| match std::env::var_os("GMFIELD_PORTABLE") {
+        Some(_) => Arch::Scalar,
+        None => Arch::new(),
+    });
+    *CHOICE
+}
