@@ -29,7 +29,11 @@ def counter_to_mgal(document: Document, counter: np.ndarray, meter: str = "") ->
         )
     start, start_mgal, factor = _table(Path(options.calibration), options.meter or meter).T
     outside = (counter < start[0]) | (counter > 2 * start[-1] - start[-2])
-    if outside.any():
+    if 0 < outside.mean() <= 0.1:
+        listed = ", ".join(f"{value:g}" for value in counter[outside][:10])
+        document.warn(f"Dial readings outside the table were left without a value: {listed}.")
+        counter = np.where(outside, np.nan, counter)
+    elif outside.any():
         raise InputError(
             f"{document.name}: the reading {counter[outside][0]:g} is outside the table "
             f"({start[0]:g} to {start[-1]:g}). Check the reading and --meter."

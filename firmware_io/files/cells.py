@@ -4,6 +4,7 @@ import csv
 import math
 import re
 
+PLAIN_CHARACTERS = str.maketrans("\u2212\u00a0\u202f０１２３４５６７８９．－", "-  0123456789.-")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 
 

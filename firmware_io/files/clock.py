@@ -91,7 +91,8 @@ def missing_date(document: Document, line: int) -> datetime.date:
     if document.options.relative_time:
         document.undated = True
         return datetime.date(1970, 1, 1)
-    names = _DATE_IN_NAME.findall(PurePath(document.name).name)
+    file, _, sheet = PurePath(document.name).name.partition(", sheet ")
+    names = _DATE_IN_NAME.findall(sheet) or _DATE_IN_NAME.findall(file)
     try:
         (date,) = {datetime.date(int(year), int(month), int(day)) for year, _, month, day in names}
     except ValueError:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from firmware_io.errors import InputError
+from firmware_io.files.lines import Lines
 from firmware_io.files.text import decode_lines
 from firmware_io.records import Role, Series
 
@@ -33,6 +34,8 @@ class ReadOptions:
     # Our column name to the file's heading.
     columns: Mapping[str, str] = field(default_factory=dict)
     allow_truncated: bool = False
+    # The reader to use, for a file that has lost the header it is known by.
+    format: str | None = None
     # The one sheet of a workbook to read.
     sheet: str | None = None
     # For dial readings: the path of a calibration table and which meter's, or mGal per division.
@@ -77,8 +80,8 @@ class Document:
         self.undated = False
 
     @cached_property
-    def lines(self) -> list[str]:
-        """The text; the last line is "" if it ends with a line break. Refuses a binary file."""
+    def lines(self) -> Lines:
+        """The text. Refuses a binary file."""
         lines, code_page = decode_lines(self.name, self.data)
         if code_page:
             self.warn(f"The text is not Unicode and was read as {code_page}. Check accented names.")
@@ -115,3 +118,5 @@ class Reader(NamedTuple):
     read: Callable[[Document], list[Series]]
     # Binary readers look at `data`, and are asked before any reader of `lines`.
     binary: bool = False
+    # Whether a real file of this format has been read.
+    tested: bool = True

@@ -1,5 +1,6 @@
 """What most instrument dumps share: one reading a line, after some header lines."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -28,6 +29,8 @@ def parse_rows(
     rows: list[Row] = []
     last_widths: set[int] = set()
     for line_number, line in enumerate(document.lines, 1):
+        if line_number % 10_000 == 0:
+            document.progress(line_number / len(document.lines))
         tokens = split(line)
         if not any(tokens):
             continue
@@ -64,7 +67,39 @@ def stamp(date: str, time: str) -> Row:
 
 def split_stamp(tokens: list[str]) -> Row:
     """For year, month, day, hour, minute and second as six values."""
-    return stamp("-".join(tokens[:3]), ":".join(part.zfill(2) for part in tokens[3:6]))
+    return stamp("-".join(tokens[:3]), ":".join(map(_two_digits, tokens[3:6])))
+
+
+def _two_digits(text: str) -> str:
+    return text if text[:2].isdecimal() and len(text) > 1 else f"0{text}"
+
+
+def running_seconds(row: Row) -> float:
+    return row["date"].toordinal() * clock.DAY_S + row["seconds"]
+
+
+def role_by_cadence(document: Document, rows: list[Row]) -> Role:
+    """For a file with no positions: a base cycles by itself, where an operator is uneven."""
+    steps_s = np.diff([running_seconds(row) for row in rows])
+    steady = len(steps_s) >= 10 and np.mean(np.abs(steps_s - np.median(steps_s)) < 0.5) > 0.95
+    role: Role = "base" if steady else "rover"
+    if not document.options.role:
+        document.warn(f"By its timing this was taken for a {role}. If it is not, use --role.")
+    return role
+
+
+def on_one_date(document: Document, rows: list[Row]) -> None:
+    """Date the rows of a file that has only times of day, running on past midnight."""
+    if rows:
+        date = clock.missing_date(document, 1)
+        seconds = clock.across_midnight(document, np.array([row["seconds"] for row in rows]))
+        for row, running_s in zip(rows, seconds.tolist(), strict=True):
+            row |= {"date": date, "seconds": running_s}
+
+
+def matches(document: Document, row: re.Pattern[str], count: int = 20) -> bool:
+    """Whether one of the first lines, with single blanks between its values, is such a row."""
+    return any(row.fullmatch(" ".join(tokens)[:500]) for tokens in first_tokens(document, count))
 
 
 def build_series(
@@ -82,7 +117,8 @@ def build_series(
     for instrument, own in by_instrument.items():
         names = dict.fromkeys(name for row in own for name in row)
         columns = {name: np.array([row.get(name, np.nan) for row in own]) for name in names}
-        clock.note_own_date(document)
+        if columns["date"][0] != document.options.date:
+            clock.note_own_date(document)
         offset_h = clock.utc_offset_h(document, stated_offset_h)
         columns["time"] = clock.to_utc(columns.pop("date"), columns.pop("seconds"), offset_h)
         if kind == "magnetic":

@@ -26,18 +26,26 @@ _HEADINGS = {
     "easting_m": ("easting east x eastmga mgax восток схід este leste est", _METRES),
     "northing_m": ("northing north y northmga mgay север північ norte nord", _METRES),
     "height_m": (
-        "height elevation elev altitude alt heightorthometric высота висота altitud cota",
+        "height elevation elev altitude alt heightorthometric gpsheight gpsht "
+        "высота висота altitud cota",
         _METRES,
     ),
     "distance_m": ("distance position расстояние відстань distancia", _METRES),
     "field_nt": (
         "field nt mag magfield totalfield tmi rawmag magraw maguncmp "
-        "toprdg поле campo campototal champ champtotal",
+        "toprdg reading1 mag1 поле campo campototal champ champtotal",
         _NT,
     ),
-    "field2_nt": ("bottomrdg", ""),
+    "field2_nt": ("bottomrdg reading2 mag2", ""),
     "gradient_nt_m": ("vrtgrad", ""),
     "anomaly_nt": ("totalfieldanomalynt", ""),
+    "bx_nt": ("bx magx", _NT),
+    "by_nt": ("by magy", _NT),
+    "bz_nt": ("bz magz", _NT),
+    "roll_deg": ("roll крен", _DEGREES),
+    "pitch_deg": ("pitch тангаж", _DEGREES),
+    "yaw_deg": ("yaw heading рыскание", _DEGREES),
+    "clearance_m": ("clearance radalt agl", _METRES),
     "quality": ("sq", ""),
     "reading_mgal": ("grav", _MGAL),
     "counter": ("dial", ""),
@@ -45,6 +53,11 @@ _HEADINGS = {
     "sd_mgal": ("", ""),
     "duration_s": ("dur", ""),
     "meter_tide_mgal": ("tide", _MGAL),
+    "tilt_x_arcsec": ("tiltx", ""),
+    "tilt_y_arcsec": ("tilty", ""),
+    "instrument_height_m": ("instrheight instrumentheight", _METRES),
+    "pressure_hpa": ("", ""),
+    "terrain_mgal": ("", ""),
     "anomaly_mgal": ("bouguermgal", ""),
 }
 NAMES = tuple(_HEADINGS)

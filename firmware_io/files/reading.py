@@ -1,5 +1,7 @@
 """Reading a file of any known format, which is found from its content."""
 
+from dataclasses import replace
+
 from firmware_io.errors import InputError
 from firmware_io.files import delimited, exchange, gravimeters, magnetometers
 from firmware_io.files.document import (
@@ -12,6 +14,7 @@ from firmware_io.files.document import (
     Skipped,
     ignore_progress,
 )
+from firmware_io.files.headings import simplified
 from firmware_io.files.workbook import is_workbook, read_sheets
 
 # The first that recognises a file reads it.
@@ -33,7 +36,9 @@ def read_bytes(
     if is_workbook(data):
         return _read_workbook(name, data, options)
     document = Document(name, data, options, beside, progress)
-    reader = next(reader for reader in READERS if reader.detect(document))
+    reader = _reader_for(document)
+    if not reader.tested:
+        document.warn(f"The {reader.format} reader is untested on real files. Check its values.")
     found = reader.read(document)
     if not found:
         raise _no_readings(document, reader)
@@ -54,6 +59,15 @@ def read_bytes(
     return Decoded(reader.format, found, document.warnings, skipped)
 
 
+def _reader_for(document: Document) -> Reader:
+    wanted = document.options.format
+    for reader in READERS:
+        if reader.format == wanted if wanted else reader.detect(document):
+            return reader
+    known = ", ".join(reader.format for reader in READERS)
+    raise InputError(f"--format {wanted}: no such format. Use one of {known}.")
+
+
 def _read_workbook(name: str, data: bytes, options: ReadOptions) -> Decoded:
     sheets = read_sheets(name, data)
     if options.sheet and options.sheet not in sheets:
@@ -65,17 +79,34 @@ def _read_workbook(name: str, data: bytes, options: ReadOptions) -> Decoded:
             whole.warnings.append(f"Sheet {title!r} has no numbers, and was passed over.")
             continue
         try:
-            part = read_bytes(name, text.encode("utf-8"), options)
+            part = _read_sheet(f"{name}, sheet {title!r}", text.encode("utf-8"), options)
         except InputError as error:
-            raise InputError(f"Sheet {title!r} of {error} --sheet NAME reads one sheet.") from None
+            raise InputError(f"{error} --sheet NAME reads one sheet.") from None
         whole.series += part.series
         whole.warnings += [warning for warning in part.warnings if warning not in whole.warnings]
         whole.skipped += [
             Skipped(row.line, f"sheet {title!r}, {row.reason}") for row in part.skipped
         ]
+    everything = simplified(
+        " ".join(" ".join(row) for rows in sheets.values() for row in rows[:200])
+    )
+    for ours, heading in options.columns.items():
+        if not all(simplified(part) in everything for part in heading.split(",")):
+            raise InputError(f"{name}: no sheet has the heading of --column {ours}={heading}.")
     if not whole.series:
         raise InputError(f"{name}: no sheet has any readings. Check that it is the right file.")
     return whole
+
+
+def _read_sheet(name: str, text: bytes, options: ReadOptions) -> Decoded:
+    """A --column applies only to the sheets that have its heading."""
+    present = simplified(text[:20_000].decode(errors="ignore"))
+    columns = {
+        ours: heading
+        for ours, heading in options.columns.items()
+        if options.sheet or all(simplified(part) in present for part in heading.split(","))
+    }
+    return read_bytes(name, text, replace(options, columns=columns))
 
 
 def _no_readings(document: Document, reader: Reader) -> Exception:

@@ -1,60 +1,90 @@
-"""Any delimited text as headings and rows: finds the separator, header and decimal mark."""
+"""A table's headings and cells, and its columns as text or numbers."""
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
-from firmware_io.files.cells import is_number
+from firmware_io.files.cells import PLAIN_CHARACTERS, is_number
 from firmware_io.files.document import Document
-from firmware_io.files.headings import known_name
+from firmware_io.files.scanning import LONGEST_CELL, distinct, plain_decimals
 
-_SAMPLE_LINES = 200
-_LONGEST_LINE = 100_000
 _MISSING = {"", "*", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
 }
-_PLAIN_CHARACTERS = str.maketrans("\u2212\u00a0\u202f０１２３４５６７８９．－", "-  0123456789.-")
+# Few enough to stay in the processor's cache.
+_ROWS_AT_ONCE = 8192
 
 
-@dataclass
 class Table:
-    document: Document
-    separator: str
-    header_line: int
-    headings: list[str]
-    line_numbers: list[int]
-    rows: list[list[str]]
+    """Rows are added, then the wanted columns are loaded, and only those can be read."""
+
+    def __init__(
+        self, document: Document, separator: str, header_line: int, headings: list[str]
+    ) -> None:
+        self.document = document
+        self.separator = separator
+        self.header_line = header_line
+        self.headings = headings
+        self.rows: list[tuple[int, list[str]]] = []
+        self.line_numbers = np.empty(0, dtype=int)
+        self.cells: dict[int, np.ndarray] = {}
 
     def add(self, line_number: int, row: list[str]) -> None:
-        self.line_numbers.append(line_number)
-        self.rows.append(row)
+        self.rows.append((line_number, row))
 
-    def texts(self, column: int) -> list[str]:
-        return [row[column].strip() for row in self.rows]
+    def sample(self) -> list[tuple[int, list[str]]]:
+        """The first rows, with their line numbers."""
+        return self.rows[:1000]
+
+    def load(self, places: Iterable[int]) -> None:
+        self.line_numbers, self.cells = self._as_columns(self.rows, list(places))
+
+    def _as_columns(
+        self, rows: list[tuple[int, list[str]]], places: list[int]
+    ) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+        kept = []
+        for line_number, row in rows:
+            if all(len(row[place]) <= LONGEST_CELL for place in places):
+                kept.append((line_number, row))
+            else:
+                self.document.skip(line_number, f"a cell of over {LONGEST_CELL} characters")
+        cells = {p: np.array([row[p].strip().encode() for _, row in kept], "S") for p in places}
+        return np.array([line_number for line_number, _ in kept], dtype=int), cells
+
+    def text(self, column: int, row: int) -> str:
+        return self.cells[column][row].decode()
+
+    def texts(self, column: int) -> np.ndarray:
+        texts, codes = distinct(self.cells[column])
+        return np.array(texts)[codes]
 
     def numbers(self, column: int) -> tuple[np.ndarray, np.ndarray]:
         """The values, NaN where missing, and a mask of the cells that are not numbers at all."""
-        texts = self.texts(column)
-        try:
-            # The quick way, for the usual clean column.
-            if self._decimal_mark == "." and "_" not in "".join(texts):
-                values = np.array(texts, dtype=float)
-                return np.where(np.isinf(values), np.nan, values), np.isinf(values)
-        except ValueError:
-            pass
-        values = np.array([self._number(text) for text in texts], dtype=float)
-        return np.where(np.isinf(values), np.nan, values), np.isinf(values)
+        cells = self.cells[column]
+        values = np.full(len(cells), np.nan)
+        filled = np.flatnonzero(cells != b"")
+        for start in range(0, len(filled), _ROWS_AT_ONCE):
+            rows = filled[start : start + _ROWS_AT_ONCE]
+            values[rows] = self._numbers(cells[rows])
+        bad = np.isinf(values)
+        values[bad] = np.nan
+        return values, bad
+
+    def _numbers(self, cells: np.ndarray) -> np.ndarray:
+        values = plain_decimals(cells, self._decimal_mark)
+        others = np.isnan(values)
+        texts, codes = distinct(cells[others])
+        values[others] = np.array([self._number(text) for text in texts])[codes]
+        return values
 
     def _number(self, text: str) -> float:
         """NaN for a missing value, and infinity for one that is not a number."""
-        text = text.translate(_PLAIN_CHARACTERS)
+        text = text.translate(PLAIN_CHARACTERS).strip()
         if text.lower() in _MISSING:
             return np.nan
         if grouped := _GROUPED[self._decimal_mark].fullmatch(text):
@@ -64,8 +94,8 @@ class Table:
     @cached_property
     def _decimal_mark(self) -> str:
         sample = [
-            (line, cell.strip().translate(_PLAIN_CHARACTERS).replace(" ", ""))
-            for line, row in zip(self.line_numbers, self.rows[: 5 * _SAMPLE_LINES], strict=False)
+            (line, cell.strip().translate(PLAIN_CHARACTERS).replace(" ", ""))
+            for line, row in self.sample()
             for cell in row
         ]
         votes: Counter[str] = Counter()
@@ -86,106 +116,3 @@ class Table:
                     "Save the table with decimal points and no thousands separator.",
                 )
         return "."
-
-
-def split_table(document: Document) -> Table | None:
-    """The table in a document, or None if it has no rows of numbers."""
-    lines = [
-        (number, line)
-        for number, line in enumerate(document.lines, 1)
-        if line.strip(' \t,;"|') and not line.lower().startswith("sep=")
-    ]
-    separator, width = _separator([line for _, line in lines[:_SAMPLE_LINES]])
-    rows = list(_split(document, lines, separator))
-    start = next((i for i, (_, row) in enumerate(rows) if _is_data(row, width)), None)
-    if start is None:
-        return None
-    header_line, headings = _header(rows[:start], width) or (
-        rows[start][0],
-        [str(place + 1) for place in range(width)],
-    )
-    table = Table(document, separator, header_line, headings, [], [])
-    for number, _ in rows[:start]:
-        if number > header_line:
-            document.skip(number, "not a row of values")
-    for number, row in rows[start:]:
-        _add_row(table, number, row)
-    return table
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    if '"' not in line:
-        return line.split() if separator == " " else line.split(separator)
-    # One line at a time, so that a stray quote cannot swallow the rows after it.
-    text = line.strip() if separator == " " else line
-    return next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-
-
-def _split(
-    document: Document, lines: list[tuple[int, str]], separator: str
-) -> Iterator[tuple[int, list[str]]]:
-    for number, line in lines:
-        if len(line) > _LONGEST_LINE:
-            raise document.error(number, f"{len(line)} characters in one line: not a table.")
-        yield number, _cells(line, separator)
-
-
-def _separator(sample: Sequence[str]) -> tuple[str, int]:
-    """The separator that splits the most lines into equally many cells, and that many."""
-    best = (0, ",", 1)
-    for separator in "\t;|, ":
-        rows = [_cells(line[:_LONGEST_LINE], separator) for line in sample]
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        for width, count in widths.most_common(1):
-            # Later separators also occur inside cells, so they must do clearly better.
-            if count > 1.5 * best[0]:
-                best = (count, separator, width)
-    return best[1:]
-
-
-def _is_data(row: list[str], width: int) -> bool:
-    filled = [cell.strip() for cell in row if cell.strip()]
-    if len(filled) < 2 or 2 * len(row) <= width or filled[0][0] in "#/":
-        return False
-    names = sum(known_name(cell) is not None for cell in filled)
-    plain = [cell.translate(_PLAIN_CHARACTERS).replace(" ", "") for cell in filled]
-    numeric = sum(is_number(cell) or bool(re.match(r"[-NSEW]?\d+[°º]", cell)) for cell in plain)
-    return numeric > names and (2 * len(filled) > width or numeric > 1)
-
-
-def _header(above: list[tuple[int, list[str]]], width: int) -> tuple[int, list[str]] | None:
-    """Of the lines above the data, the one most like headings; titles and units are not."""
-    candidates = []
-    for number, row in above:
-        cells = [cell.strip() for cell in row]
-        if cells[0] in ("#", "/") and len(cells) > width:
-            cells = cells[1:]
-        cells[0] = cells[0].lstrip("#/ ")
-        filled = sum(map(bool, cells))
-        if 2 * filled > width or (filled > 1 and len(cells) >= width):
-            known = sum(known_name(cell) is not None for cell in cells)
-            candidates.append(((known, filled, number), cells))
-    if not candidates:
-        return None
-    (_, _, number), cells = max(candidates)
-    return number, cells
-
-
-def _add_row(table: Table, number: int, row: list[str]) -> None:
-    document, width = table.document, len(table.headings)
-    if row[0].lstrip().startswith("#"):
-        document.skip(number, "disabled with #")
-    elif len(row) < width or any(cell.strip() for cell in row[width:]):
-        document.skip(number, f"{len(row)} values under {width} headings")
-    elif document.is_unterminated(number) and _is_cut_short(row[-1], table.rows):
-        document.skip(number, "the last value is cut short")
-    else:
-        table.add(number, row)
-
-
-def _is_cut_short(last: str, rows: list[list[str]]) -> bool:
-    """Whether it has under half the characters of every cell above, or breaks a fixed width."""
-    lengths = {len(row[-1].strip()) for row in rows[-50:]}
-    if len(rows) < 10:
-        return False
-    return len(last.strip()) < min(lengths) * (1 if len(lengths) == 1 else 0.5)

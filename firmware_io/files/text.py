@@ -3,7 +3,10 @@
 import codecs
 import re
 
+import numpy as np
+
 from firmware_io.errors import InputError
+from firmware_io.files.lines import Lines
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,30 +21,34 @@ _CONTAINERS = {
 }
 _SAMPLE_BYTES = 65_536
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
-# Terminal programs and consoles leave these in a dump: BEL, XON, XOFF, end of file, NUL padding.
-_STRAY_AT_LINE_ENDS = "\x00\x07\x11\x13\x1a\ufeff"
+_LONGEST_LINE = 100_000
 
 
-def decode_lines(name: str, data: bytes) -> tuple[list[str], str]:
-    """The lines, and the code page if one had to be guessed.
-
-    The last line is "" when the file ends with a line break.
-    """
+def decode_lines(name: str, data: bytes) -> tuple[Lines, str]:
+    """The lines, and the code page if one had to be guessed."""
     encoding = _marked_encoding(data)
     guessed = ""
     if encoding is None:
         _refuse_binary(name, data)
-        try:
-            text = data.decode("utf-8")
-        except UnicodeDecodeError:
-            guessed = _code_page(data)
-            text = data.decode(guessed, errors="replace")
-    else:
-        text = data.decode(encoding, errors="replace")
-    lines = [line.strip(_STRAY_AT_LINE_ENDS) for line in re.split(r"\r*\n|\r", text)]
+        encoding = guessed = "" if _is_utf8(data) else _code_page(data)
+    lines = Lines(data.decode(encoding, errors="replace").encode() if encoding else data)
     if not any(line.strip() for line in lines):
         raise InputError(f"{name}: the file is empty ({len(data)} bytes). Copy it again.")
+    lengths = np.diff(lines.edges) - 1
+    # XML needs no line breaks.
+    if lengths.max() > _LONGEST_LINE and not lines[0].lstrip().startswith("<"):
+        raise InputError(
+            f"{name}, line {lengths.argmax() + 1}: {lengths.max():,} bytes in one line, over the "
+            f"limit of {_LONGEST_LINE:,}. Check that it is the right file, with its line breaks."
+        )
     return lines, guessed
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return data.isascii() or bool(data.decode("utf-8"))
+    except UnicodeDecodeError:
+        return False
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -59,7 +59,9 @@ def _companion_names(name: str) -> dict[str, str]:
     suffix = PurePath(name).suffix
     stem = name.removesuffix(suffix)
     # An ER Mapper header's values are in the file with no ending.
-    own = {".dat": _GDF2_ENDINGS, ".ers": ("",)}.get(suffix.lower(), ())
+    own = {".dat": (*_GDF2_ENDINGS, ".hdr"), ".ers": ("",), ".mag": (".gps",)}.get(
+        suffix.lower(), ()
+    )
     names = {ending: stem + ending for ending in (*own, ".prj") if ending != suffix.lower()}
     return names | {ending: name + ending for ending in (".xml", ".aux.xml", ".gi")}
 

@@ -58,6 +58,9 @@ def _collect(
     mapping: Annotated[
         Path | None, typer.Option(help="A file of NAME=HEADING lines, each as a --column.")
     ] = None,
+    format: Annotated[
+        str | None, typer.Option(help="The format, for a file that has lost its header.")
+    ] = None,
     sheet: Annotated[str | None, typer.Option(help="Read only this sheet of a workbook.")] = None,
     calibration: Annotated[
         Path | None, typer.Option(help="The calibration table for dial readings.")
@@ -82,6 +85,7 @@ def _collect(
         crs=crs,
         columns=assignments(str(mapping), [*filter(str.strip, saved)])
         | assignments("--column", column),
+        format=format,
         sheet=sheet,
         calibration=str(calibration) if calibration else None,
         meter=meter,

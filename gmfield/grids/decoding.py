@@ -5,7 +5,8 @@ import struct
 import tempfile
 import warnings
 import zlib
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ _FORMATS = (
     ((b"ncols", b"NCOLS"), "esri-ascii", "AAIGrid"),
     ((b"DatasetHeader",), "er-mapper", "ERS"),
 )
+_KEPT_FACTS = ("inclination_deg", "declination_deg", "intensity_nt", "line_spacing_m")
 _MOST_NODES = 250_000_000
 
 
@@ -37,6 +39,8 @@ class Raster:
     crs: str | None = None
     units: str = ""
     name: str = ""
+    # Those of `_KEPT_FACTS` that gmfield wrote into the file.
+    facts: Mapping[str, float] = field(default_factory=dict)
 
 
 def grid_format(data: bytes) -> tuple[str, str] | None:
@@ -106,6 +110,7 @@ def _by_gdal(file: FieldFile, name: str, driver: str) -> Raster:
                 crs,
                 opened.units[0] or "",
                 opened.descriptions[0] or opened.tags(1).get("NETCDF_VARNAME", ""),
+                {key: float(text) for key, text in opened.tags(1).items() if key in _KEPT_FACTS},
             )
 
 

@@ -18,19 +18,21 @@ _GXF_VALUES_IN_LINE = 4
 
 
 def write_grid(grid: xr.DataArray, path: Path) -> None:
-    writers = {".tif": _write_geotiff, ".tiff": _write_geotiff, ".nc": _write_netcdf}
-    writers |= {".grd": _write_surfer, ".gxf": _write_gxf}
-    if path.suffix.lower() not in writers:
+    if path.suffix.lower() not in ENDINGS:
         raise InputError(
             f"{path}: a grid's name must end in .tif, .nc (netCDF), .grd (Surfer) or .gxf."
         )
     with atomic_output(path) as draft:
-        writers[path.suffix.lower()](grid, draft)
+        _WRITERS[path.suffix.lower()](grid, draft)
 
 
 def _steps_m(grid: xr.DataArray) -> tuple[float, float]:
     east, north = (grid[name].values for name in ("easting", "northing"))
     return float(np.ptp(east) / (len(east) - 1)), float(np.ptp(north) / (len(north) - 1))
+
+
+def _plain_attrs(grid: xr.DataArray) -> dict[str, Any]:
+    return {key: item for key, item in grid.attrs.items() if isinstance(item, str | int | float)}
 
 
 def _profile(grid: xr.DataArray) -> dict[str, Any]:
@@ -45,6 +47,7 @@ def _write_geotiff(grid: xr.DataArray, path: Path) -> None:
     own = {"nodata": np.nan, "crs": grid.attrs.get("crs"), "compress": "deflate"}
     with rasterio.open(path, "w", driver="GTiff", **_profile(grid), **own) as file:
         file.write(grid.values[::-1], 1)
+        file.update_tags(1, **_plain_attrs(grid))
         file.units, file.descriptions = [grid.attrs.get("units", "")], [grid.name]
 
 
@@ -77,6 +80,7 @@ def _write_prj(grid: xr.DataArray, path: Path) -> None:
 
 def _write_netcdf(grid: xr.DataArray, path: Path) -> None:
     dataset = grid.copy().to_dataset()
+    dataset[grid.name].attrs = _plain_attrs(grid)
     for name, axis in (("easting", "x"), ("northing", "y")):
         described = {
             "units": "m",
@@ -89,3 +93,8 @@ def _write_netcdf(grid: xr.DataArray, path: Path) -> None:
         dataset[grid.name].attrs["grid_mapping"] = "crs"
         dataset["crs"] = xr.DataArray(0, attrs=CRS(crs).to_cf())
     dataset.assign_attrs(Conventions="CF-1.8").to_netcdf(path, engine="scipy")
+
+
+_WRITERS = {".tif": _write_geotiff, ".tiff": _write_geotiff, ".nc": _write_netcdf}
+_WRITERS |= {".grd": _write_surfer, ".gxf": _write_gxf}
+ENDINGS = tuple(_WRITERS)

@@ -40,7 +40,7 @@ def decode_grid(file: FieldFile, crs: str | None = None, target: CRS | None = No
     if own and not target:
         target = own if is_metric(own) else local_utm(*reproject(*_outline(raster), own, WGS84))
     step = raster.transform
-    attrs: dict[str, object] = {"units": raster.units}
+    attrs: dict[str, object] = {"units": raster.units, **raster.facts}
     if step.b or step.d or (own and own != target):
         easting, northing, values = _resampled(file.name, raster, own, target)
         attrs["note"] = f"{file.name} was resampled to a north-up grid in metres."

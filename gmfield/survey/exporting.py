@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from gmfield.errors import InputError
@@ -13,7 +14,7 @@ from gmfield.survey.magnetic.pipeline import magnetic_result
 from gmfield.survey.positions import POSITION_COLUMNS, survey_crs
 from gmfield.tables.writing import write_table
 
-TableName = Literal["readings", "stations"]
+TableName = Literal["readings", "stations", "lines"]
 
 _COLUMNS = {
     "readings": [
@@ -31,6 +32,8 @@ _WHERE_FILLED = ("station", "distance_m", "field2_nt", "gradient_nt_m", "bx_nt",
 
 def result_table(store: Store, name: TableName) -> pd.DataFrame:
     """The processed magnetic readings or gravity stations, with `flags` last."""
+    if name == "lines":
+        return _lines(magnetic_result(store).readings)
     if name == "readings":
         frame = magnetic_result(store).readings.rename(columns={"time": "time_utc"})
     else:
@@ -42,6 +45,19 @@ def result_table(store: Store, name: TableName) -> pd.DataFrame:
     ]
     table = with_flags_text(frame).reindex(columns=[*_COLUMNS[name], *extra, "flags"])
     return table.reset_index(drop=True)
+
+
+def _lines(readings: pd.DataFrame) -> pd.DataFrame:
+    """One row for each unbroken run of a line, with its `path`."""
+    placed = readings[readings["easting_m"].notna()]
+    starts = (placed["line"] != placed["line"].shift()) | (placed["series"].diff() != 0)
+    rows = []
+    for _, run in placed.groupby(starts.cumsum()):
+        path = run[["easting_m", "northing_m"]].to_numpy()
+        ends = {"start_utc": run["time"].min(), "end_utc": run["time"].max()}
+        size = {"readings": len(run), "length_m": np.hypot(*np.diff(path, axis=0).T).sum()}
+        rows.append({"line": run["line"].iloc[0]} | ends | size | {"path": path})
+    return pd.DataFrame(rows)
 
 
 def export_table(

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from pyproj import CRS
 
 from gmfield.errors import InputError
 
@@ -12,15 +13,19 @@ def printable(table: pd.DataFrame) -> pd.DataFrame:
         if column.dtype.kind == "M":
             time = column.to_numpy()
             columns[name] = np.where(np.isnat(time), "", np.datetime_as_string(time, "ms", "UTC"))
+        elif name == "path":
+            columns[name] = column
+        elif column.dtype.kind in "iu":
+            columns[name] = column.astype(float)
         elif column.dtype.kind == "f":
             columns[name] = column.round(9 if name in ("longitude", "latitude") else 5)
         else:
-            columns[name] = column.fillna("")
+            columns[name] = column.fillna("").astype(str)
     return pd.DataFrame(columns)
 
 
-def require_degrees(table: pd.DataFrame, format_name: str) -> None:
-    if table["longitude"].isna().all():
+def require_degrees(table: pd.DataFrame, crs: CRS | None, format_name: str) -> None:
+    if crs is None if "path" in table else len(table) and table["longitude"].isna().all():
         raise InputError(
             f"{format_name} needs longitude and latitude, which these rows lack. Set survey.crs "
             "if their eastings are in a known CRS, or export to .csv."

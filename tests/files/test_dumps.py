@@ -57,8 +57,39 @@ SENSYS = "Date: 01.01.2000\nTimestamp [ms]; B1x [nT]; B1y [nT]\n" + "".join(
         (360, "-33.9;70.25;7;7;1;100000.3;2024/03/15;10:00:00.300"),
     ]
 )
+G856 = "* 7 75 100000 12 521234\n* 7 75 100031 13?521250\n"
+G857 = "G-857 dump\nLine,No,Date,Time,a,b,Field\n1,1,03/15/24,10:00:00,0,0,52123.4\n"
+POS1 = "52123456 21 80 03.15.24 10:00:00,00\n52123999 25 80 03.15.24 10:00:03,50\n"
+ENVI = "/! Line____: 5\n/! Mag_Data: X/Y/TotFld/Noise/Hours/0=Uncor\n5 -10 52123.4 0.1 10.0 1\n"
+LEMI025 = "2024 03 15 10 00 0.0 30000.00 0.00 40000.00 21.5 22.5 12.6 A\n"
+GSMP35 = (
+    "hhmmss.s nT L H lat lon alt\n100000.00 52123.456 1 1 -33.5 70.25 120\n"
+    "100000.05 052124.000 0 1 0 0 0\n"
+)
+MAGLOG = (
+    "$ 52123.456,1234,0101  03/15/24 10:00:00.000\n$101000.000,0900,0101 03/15/24 10:00:00.100\n"
+)
+MAGLOG_INT = (
+    "MAG1 SIGNAL1 DATE TIME GPS_LON GPS_LAT SHIFT_LON SHIFT_LAT ROUTE LINE\n"
+    "52123.4 900 03/15/24 10:00:00.000 70.25 -33.5 70.26 -33.6 NO PLAN 4\n"
+)
+ANDROID = (
+    "Station ID,Observer,Meter,Date,Time,Gravity,Dial,Feedback,Tide,Level,Temp,Beam Error\n"
+    "p 1,ab,B44,2024/03/15,10:00:00,0.7,2800,0.8,-0.1,0,0,0,0,1600,-33.5,70.25,9,0.004,1,\n"
+)
 NAN = np.nan
-CASES = {
+UNTESTED = {
+    "geometrics-g856": (G856, {"field_nt": [52123.4, 52125], "flag_poor_quality": [0, 1]}),
+    "geometrics-g857": (G857, {"field_nt": [52123.4]}),
+    "pos-1": (POS1, {"field_nt": [52123.456, 52123.999]}),
+    "scintrex-envi": (ENVI, {"northing_m": [-10], "instrument_corrected_nt": [52123.4]}),
+    "lemi-025": (LEMI025, {"field_nt": [50_000]}),
+    "gem-gsmp35": (GSMP35, {"latitude": [-33.5, NAN], "flag_poor_quality": [0, 1]}),
+    "geometrics-maglog": (MAGLOG, {"field_nt": [52123.456, 101_000]}),
+    "geometrics-maglog-int": (MAGLOG_INT, {"longitude": [70.26], "line": [4]}),
+    "burris_android": (ANDROID, {"reading_mgal": [5600.7], "sd_mgal": [0.004]}),
+}
+CASES = UNTESTED | {
     "cg6": (CG6, {"tide_applied": [0], "meter_latitude": [-33.5], "reading_mgal": [2066.1898]}),
     "cg6_lynx": (LYNX, {"meter_tide_mgal": [-0.032], "instrument_height_m": [0.25]}),
     "cg3": (CG3, {"meter_longitude": [70.25], "reading_mgal": [6850.11]}),
@@ -75,8 +106,9 @@ CASES = {
 @pytest.mark.parametrize("name", CASES)
 def test_layout(name):
     text, expected = CASES[name]
-    found = read(text, dial_constant=2)
+    found = read(text, "2024-03-15.txt", dial_constant=2)
     assert (found.format, found.skipped) == (name, [])
+    assert any("untested" in warning for warning in found.warnings) == (name in UNTESTED)
     assert times(found.series[0].columns)[0] == "2024-03-15T10:00:00.000"
     for column, values in expected.items():
         assert_allclose(found.series[0].columns[column].astype(float), values, err_msg=column)
@@ -93,7 +125,7 @@ def test_cg5_binary_in_either_byte_order(order):
         read(data[:-9])
 
 
-@settings(max_examples=1500)
+@settings(max_examples=2500)
 @given(
     st.sampled_from(list(CASES)),
     st.integers(0, 400),
@@ -104,9 +136,11 @@ def test_damage_never_raises_anything_but_an_input_error(name, place, length, ju
     text = CASES[name][0]
     place %= len(text)
     try:
-        found = read(text[:place] + junk + text[place + length :], dial_constant=2)
+        found = read(
+            text[:place] + junk + text[place + length :], "2024-03-15.txt", dial_constant=2
+        )
     except InputError as error:
-        assert str(error).startswith("day.txt")
+        assert str(error).startswith("2024-03-15.txt")
     else:
         assert all(len(series) for series in found.series)
 

@@ -4,11 +4,12 @@ import sqlite3
 import struct
 from contextlib import closing
 
+import aseg_gdf2
 import numpy as np
 import pandas as pd
 import pytest
 from pyogrio import raw
-from pyproj import CRS
+from pyproj import CRS, Transformer
 from python_calamine import CalamineWorkbook
 
 from gmfield.errors import InputError
@@ -68,3 +69,29 @@ def test_refusal_leaves_no_file(tmp_path):
     with pytest.raises(InputError, match="needs longitude"):
         written(tmp_path, "kmz", STATIONS.iloc[1:])
     assert list(tmp_path.iterdir()) == []
+
+
+def test_gdf2_is_read_by_the_aseg_gdf2_package(tmp_path):
+    found = aseg_gdf2.read(str(written(tmp_path, "dat"))).df()
+    assert found["station"].tolist() == [NAME.replace(" ", "_"), "lost"]
+    pd.testing.assert_frame_equal(found.iloc[:, 1:], STATIONS.iloc[:, 1:])
+
+
+def test_xyz_is_read_by_numpy(tmp_path):
+    rows = [
+        row for row in written(tmp_path, "xyz").read_text("utf-8").splitlines() if row[:4] != "Line"
+    ]
+    found = np.genfromtxt(rows, comments="/", usecols=range(1, 6), missing_values="*")
+    np.testing.assert_array_equal(found, STATIONS.iloc[:, 1:])
+
+
+@pytest.mark.parametrize("ending", ["geojson", "kml", "kmz", "gpkg", "gpx"])
+def test_gdal_finds_lines(tmp_path, ending):
+    path = np.array([[500_000, 7e6], [500_000, 7.1e6], [500_100, 7.1e6]])
+    file = written(tmp_path, ending, pd.DataFrame({"line": [NAME], "path": [path]}))
+    _, _, geometry, fields = raw.read(file, layer="tracks" if ending == "gpx" else 0, force_2d=True)
+    east, north = np.frombuffer(geometry[0][-48:]).reshape(3, 2).T
+    if ending != "gpkg":
+        east, north = Transformer.from_crs(4326, 32735, always_xy=True).transform(east, north)
+    np.testing.assert_allclose(np.c_[east, north], path, atol=1e-3, rtol=0)
+    assert NAME in [field[0] for field in fields if field.dtype == object]

@@ -7,6 +7,6 @@ READERS = (
     Reader("aseg-gdf2", gdf2.detect, gdf2.read),
     Reader("geosoft-xyz", geosoft_xyz.detect, geosoft_xyz.read),
     Reader("ubc-obs", ubc.detect, ubc.read),
-    Reader("gpx", tracks.detect_gpx, tracks.read_gpx),
+    Reader("gpx", tracks.detect_gpx, tracks.read_gpx, tested=False),
     Reader("nmea", tracks.detect_nmea, tracks.read_nmea),
 )

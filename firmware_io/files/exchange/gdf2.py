@@ -14,6 +14,8 @@ from firmware_io.files.text import decode_lines
 from firmware_io.records import Series
 
 _DEFINITION = re.compile(r"DEFN[^;]*RT=\s*(\w*)\s*;(.*)", re.IGNORECASE)
+_UTM = re.compile(r"Transverse Mercator 0 (-?\d+) 0\.9996 500000 (0|10000000)\b")
+_NO_SHIFT = re.compile(r"TRNS.* to WGS 84.*( 0){7}")
 _FIELD = re.compile(r"\s*([^:]+?)\s*:\s*(\d{0,4})[AIFED](\d{1,4})(.*)", re.IGNORECASE)
 
 
@@ -33,7 +35,7 @@ def read(document: Document) -> list[Series]:
     declared = _fields(document)
     # The record type may be declared and yet be absent from the rows.
     fields = [field for field in declared if field.name.upper() != "RT"]
-    table = Table(document, " ", 1, [field.name for field in fields], [], [])
+    table = Table(document, " ", 1, [field.name for field in fields])
     for line_number, line in enumerate(document.lines, 1):
         if not line.strip() or line.startswith(("COMM", "PROJ")):
             continue
@@ -48,7 +50,22 @@ def read(document: Document) -> list[Series]:
             # Delivered files are known to end in the stub of a record.
             reason = f"{len(cells)} values for {len(fields)} fields"
             document.skip(line_number, reason, may_end_file=len(cells) == 1)
-    return series_of(table)
+    found = series_of(table)
+    if crs := _stated_crs(document):
+        for series in found:
+            series.meta["crs"] = crs
+    return found
+
+
+def _stated_crs(document: Document) -> str | None:
+    """Only a UTM zone on a datum that is said to equal WGS 84."""
+    text = " ".join((document.beside(".met") or b"").decode(errors="replace").split())
+    zone = _UTM.search(text)
+    if zone and _NO_SHIFT.search(text) and int(zone[1]) % 6 == 3:
+        return f"EPSG:{(32600 if zone[2] == '0' else 32700) + (int(zone[1]) + 183) // 6}"
+    if text and not document.options.crs:
+        document.warn("The projection in the .met file was not understood. Give it with --crs.")
+    return None
 
 
 def _fields(document: Document) -> list[_Field]:
@@ -80,7 +97,8 @@ def _cells(line: str, fields: list[_Field]) -> list[str]:
 
 
 def _plain(document: Document, cell: str, field: _Field) -> str:
-    if is_number(cell) and is_number(field.null) and number(cell) == number(field.null):
+    numeric = is_number(cell) and is_number(field.null)
+    if number(cell) == number(field.null) if numeric else cell == field.null:
         return ""
     name = field.name.lower()
     if name == "time" and field.unit.lower() == "hours" and is_number(cell):

@@ -36,7 +36,7 @@ def read(document: Document) -> list[Series]:
         return []
     headings = _headings(comments, len(rows[0][1]))
     added = [name for name in held if name not in map(known_name, headings)]
-    table = Table(document, " ", rows[0][0], [*headings, *added], [], [])
+    table = Table(document, " ", rows[0][0], [*headings, *added])
     for line_number, cells, then in rows:
         if len(cells) == len(headings):
             table.add(line_number, [*cells, *(then.get(name, "") for name in added)])

@@ -20,16 +20,15 @@ _GPX_TABLES = {"trkpt": ("time", "time_utc"), "wpt": ("name", "station")}
 
 
 def detect_gpx(document: Document) -> bool:
-    return any("<gpx" in line for line in document.lines[:20])
+    return any("<gpx" in line[:5000] for line in document.lines[:20])
 
 
 def read_gpx(document: Document) -> list[Series]:
     """Track points become fixes, and waypoints become stations."""
     points = _gpx_points(document)
-    document.warn("The GPX reader is untested on real files. Check its values.")
     found = []
     for tag, (key, heading) in _GPX_TABLES.items():
-        table = Table(document, ",", 1, [heading, "latitude", "longitude", "height_m"], [], [])
+        table = Table(document, ",", 1, [heading, "latitude", "longitude", "height_m"])
         for point in points:
             if point["tag"] == tag:
                 table.add(

@@ -34,7 +34,7 @@ def read(document: Document) -> list[Series]:
     value = "anomaly_nt" if count == _MAGNETIC_HEADER_LINES else "anomaly_mgal"
     if value == "anomaly_mgal":
         document.warn("The UBC gravity layout is untested on real files. Check its values.")
-    table = Table(document, " ", count_line, ["easting_m", "northing_m", "height_m", value], [], [])
+    table = Table(document, " ", count_line, ["easting_m", "northing_m", "height_m", value])
     width = len(rows[count][1])
     for line_number, cells in rows[count:]:
         if len(cells) == width:

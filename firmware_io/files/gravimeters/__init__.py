@@ -10,5 +10,6 @@ READERS = (
     Reader("cg6", cg6.detect, cg6.read),
     Reader("cg3", cg3.detect, cg3.read),
     Reader("burris", burris.detect, burris.read),
+    Reader("burris_android", burris.detect_android, burris.read_android, tested=False),
     Reader("lacoste", lacoste.detect, lacoste.read),
 )

@@ -2,8 +2,13 @@
 
 import re
 
+import numpy as np
+
 from firmware_io.files import dump
+from firmware_io.files.calibration import counter_to_mgal
+from firmware_io.files.cells import number
 from firmware_io.files.document import Document
+from firmware_io.files.table_layout import split_cells
 from firmware_io.records import Series
 
 _ROW = re.compile(r"(\S+ ){2,3}\d{4}/\d\d?/\d\d? \d\d?:\d\d:\d\d( -?[\d.,]+){11}")
@@ -14,7 +19,41 @@ _NUMBERS |= {"height_m": -3, "latitude": -2, "longitude": -1}
 
 def detect(document: Document) -> bool:
     """Only with no header: a table that has one says for itself what its columns are."""
-    return any(_ROW.fullmatch(" ".join(tokens)) for tokens in dump.first_tokens(document, 1))
+    return dump.matches(document, _ROW, 1)
+
+
+def detect_android(document: Document) -> bool:
+    first = dump.first_tokens(document, 1)
+    return (
+        bool(first) and "beam" in (header := " ".join(first[0]).lower()) and "station id" in header
+    )
+
+
+def read_android(document: Document) -> list[Series]:
+    """A header, then the same values and four more: elapsed time, SD, a frequency and a note."""
+    separator = max("\t;,", key=next(filter(str.strip, document.lines)).count)
+
+    def parse(cells: list[str]) -> dump.Row | None:
+        if cells[0].lower() == "station id":
+            return None
+        if len(cells) < 19:
+            raise ValueError(f"{len(cells)} values where 20 are expected")
+        row = _parse(cells[:16]) | {"sd_mgal": number(cells[17])}
+        if abs(row["reading_mgal"]) < 0.5 * (dial := number(cells[6])):
+            # The dial's share is left out of the gravity column, and only its table can give it.
+            row["counter"] = dial
+        return row
+
+    rows = dump.parse_rows(
+        document, parse, lambda line: [cell.strip() for cell in split_cells(line, separator)]
+    )
+    found = dump.build_series(document, "gravity", rows, 0.0)
+    for series in found:
+        counter = series.columns.pop("counter", np.empty(0))
+        if (lacking := np.isfinite(counter)).any():
+            dial_mgal = counter_to_mgal(document, counter[lacking], series.instrument.split()[-1])
+            series.columns["reading_mgal"][lacking] += dial_mgal
+    return found
 
 
 def _parse(tokens: list[str]) -> dump.Row:

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from firmware_io.files import clock
+from firmware_io.files import clock, dump
 from firmware_io.files.cells import dump_tokens, is_number, label, number
 from firmware_io.files.document import DateOrder, Document
 from firmware_io.records import Series
 
 _TITLE = re.compile(r"cg-5 (survey|setup|options|software)|grav\.-+sd\.-+tiltx", re.IGNORECASE)
+_ROW = re.compile(r"(-?[\d.,]+ ){11}\d\d?:\d\d:\d\d [\d.,]+ -?[\d.,]+( [\d/.-]+)?")
 _NUMBERS = {
     "reading_mgal": 3,
     "sd_mgal": 4,
@@ -37,7 +38,8 @@ class _State:
 
 
 def detect(document: Document) -> bool:
-    return any(_TITLE.search(line) for line in document.lines[:200])
+    titled = any(_TITLE.search(line) for line in document.lines[:200])
+    return titled or dump.matches(document, _ROW, 1)
 
 
 def read(document: Document) -> list[Series]:
@@ -99,6 +101,8 @@ def _read_row(
         seconds = clock.seconds_of_day(tokens[_TIME])
         date = clock.parse_date(tokens[_DATE], state.order) if len(tokens) > _DATE else None
         day_number = int(number(tokens[_DAY_NUMBER]))
+        if not date and abs(day_number - (state.first_day_number or day_number)) > 366:
+            raise ValueError("the day number is a year or more from the first")
     except ValueError as reason:
         document.skip(line_number, str(reason))
         return
@@ -132,12 +136,7 @@ def _date_from_header(
         first = document.options.date or clock.parse_date(text, state.order)
     except ValueError:
         first = clock.missing_date(document, line_number)
-    days = day_number - state.first_day_number
-    if abs(days) > 366:
-        raise document.error(
-            line_number, f"the day number jumps by {days}. Mend or remove the row."
-        )
-    date = first + datetime.timedelta(days)
+    date = first + datetime.timedelta(day_number - state.first_day_number)
     if date.month != first.month:
         document.warn(f"Rows have no dates and cross a month end. Check that {date} is right.")
     return date

@@ -1,11 +1,15 @@
 """A CG-6 logged by Lynx LG: one sample a second in UTC, under a block naming the station."""
 
+import math
+
 from firmware_io.files import dump
 from firmware_io.files.cells import number
 from firmware_io.files.document import Document
 from firmware_io.records import Series
 
-_WIDTH = 32
+_WIDTH, _AVERAGED_WIDTH = 32, 35
+_AVERAGED = {"meter_latitude": 11, "meter_longitude": 12, "reading_mgal": 14, "sd_mgal": 16}
+_AVERAGED |= {"tilt_x_arcsec": 17, "tilt_y_arcsec": 18, "duration_s": 31}
 _NUMBERS = {"meter_latitude": 7, "meter_longitude": 8, "reading_mgal": 11}
 _NUMBERS |= {"tilt_x_arcsec": 12, "tilt_y_arcsec": 13}
 _GNSS = {"latitude": 23, "longitude": 24, "height_m": 28}
@@ -16,6 +20,22 @@ def detect(document: Document) -> bool:
     return any("CG-6 Gravity Survey" in line for line in document.lines[:20])
 
 
+def _from_header(header: dict[str, str], tide_mgal: float, loading_mgal: float) -> dump.Row:
+    # Loading goes out with the meter's tide, so that all meters in a survey are treated alike.
+    loading = header.get("Ocean Load Correction") == "Enabled"
+    applied = {"Enabled": 1.0, "Disabled": 0.0}.get(header.get("Tidal Correction", ""), math.nan)
+    return {
+        "meter_tide_mgal": tide_mgal + loading * loading_mgal,
+        "tide_applied": applied,
+        "instrument": f"CG-6 {header.get('Meter', '')}",
+    }
+
+
+def _averaged(tokens: list[str]) -> dump.Row:
+    row = dump.numbers_at(tokens, _AVERAGED) | dump.split_stamp(tokens)
+    return row | {"station": tokens[8], "line": tokens[10]}
+
+
 def read(document: Document) -> list[Series]:
     header: dict[str, str] = {}
 
@@ -24,20 +44,19 @@ def read(document: Document) -> list[Series]:
             key, _, value = " ".join(tokens).lstrip("/ ").partition(":")
             header[key] = value.strip()
             return None
+        if len(tokens) == _AVERAGED_WIDTH:
+            document.warn("Lynx's averaged layout is untested on real files. Check its values.")
+            return _averaged(tokens) | _from_header(header, *map(number, tokens[21:23]))
         dump.expect(tokens, _WIDTH)
         row = dump.numbers_at(tokens, _NUMBERS) | dump.split_stamp(tokens)
         row["seconds"] += number(tokens[_MILLISECOND]) / 1000
         if number(tokens[_FIX_QUALITY]):
             row |= dump.numbers_at(tokens, _GNSS)
-        # Loading goes out with the meter's tide, so that all meters in a survey are treated alike.
-        loading = header.get("Ocean Load Correction") == "Enabled"
+        row |= _from_header(header, number(tokens[_TIDE]), number(tokens[_LOADING]))
         return row | {
-            "meter_tide_mgal": number(tokens[_TIDE]) + loading * number(tokens[_LOADING]),
-            "tide_applied": float(header.get("Tidal Correction") == "Enabled"),
             "instrument_height_m": number(tokens[_HEIGHT_CM]) / 100,
             "station": header.get("Station", ""),
             "line": header.get("Line", ""),
-            "instrument": f"CG-6 {header.get('Meter', '')}",
         }
 
     return dump.build_series(document, "gravity", dump.parse_rows(document, parse), 0.0)

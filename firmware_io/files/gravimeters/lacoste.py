@@ -15,7 +15,7 @@ _LOOP_END = re.compile(r"(\d)\1{4}")
 
 
 def detect(document: Document) -> bool:
-    return any(_ROW.fullmatch(" ".join(tokens)) for tokens in dump.first_tokens(document, 3))
+    return dump.matches(document, _ROW, 3)
 
 
 def _parse(tokens: list[str]) -> dump.Row | None:

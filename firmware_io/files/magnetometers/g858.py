@@ -5,19 +5,34 @@ import re
 import numpy as np
 
 from firmware_io.files import dump
+from firmware_io.files.cells import dump_tokens
 from firmware_io.files.document import Document
-from firmware_io.records import Series
+from firmware_io.files.magnetometers.fixes import gga_fix, with_track
+from firmware_io.records import Role, Series
 
 _RECORD = re.compile(r"[03] \S+ \S+ \d\d:\d\d:\d\d\.\d\d \d\d/\d\d/\d\d( \d+){1,4}")
-_OTHER_TYPES = ("6", "9", "12", "21", "33", "99")
-_LINE_START = "36"
+_OTHER_TYPES = ("6", "9", "12", "33", "99")
+_SERIAL, _LINE_START = "21", "36"
 
 
 def detect(document: Document) -> bool:
-    return any(_RECORD.fullmatch(" ".join(tokens)) for tokens in dump.first_tokens(document))
+    return dump.matches(document, _RECORD)
+
+
+def _split(line: str) -> list[str]:
+    return line.split() if "$" in line else dump_tokens(line)
+
+
+def _fix(tokens: list[str]) -> dump.Row | None:
+    """A GGA sentence with the console's time and date after it."""
+    if len(tokens) < 6 or not (fix := gga_fix(tokens[1])):
+        return None
+    return fix | dump.stamp(tokens[-3], tokens[-4]) | {"instrument": "G-858"}
 
 
 def _parse(tokens: list[str]) -> dump.Row | None:
+    if tokens[0] == _SERIAL:
+        return _fix(tokens)
     if tokens[0] in _OTHER_TYPES:
         return None
     dump.expect(tokens, 9 if tokens[0] == "3" else 6)
@@ -34,7 +49,9 @@ def read(document: Document) -> list[Series]:
     readings: list[dump.Row] = []
     waiting: list[dump.Row] = []
     mark: dump.Row | None = None
-    for row in reversed(dump.parse_rows(document, _parse)):
+    rows = dump.parse_rows(document, _parse, _split)[::-1]
+    fixes = [row for row in rows if "latitude" in row]
+    for row in (row for row in rows if "latitude" not in row):
         if "field_nt" in row:
             readings.append(row | {"line": mark["line"] if mark else ""})
             waiting.append(readings[-1])
@@ -42,11 +59,10 @@ def read(document: Document) -> list[Series]:
         if mark and mark["line"] == row["line"] and not row["starts"]:
             for reading in waiting:
                 for name in ("easting_m", "northing_m"):
-                    ends_s = [_seconds(mark), _seconds(row)]
-                    reading[name] = np.interp(_seconds(reading), ends_s, [mark[name], row[name]])
+                    ends_s = [dump.running_seconds(mark), dump.running_seconds(row)]
+                    reading[name] = np.interp(
+                        dump.running_seconds(reading), ends_s, [mark[name], row[name]]
+                    )
         mark, waiting = row, []
-    return dump.build_series(document, "magnetic", readings, None, "rover" if mark else "base")
-
-
-def _seconds(row: dump.Row) -> float:
-    return row["date"].toordinal() * 86_400 + row["seconds"]
+    role: Role = "rover" if mark or fixes else "base"
+    return with_track(document, readings, fixes, role)

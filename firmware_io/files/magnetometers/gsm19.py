@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from firmware_io.files import clock
+from firmware_io.files import clock, dump
 from firmware_io.files.cells import dump_tokens, is_number, label, number
 from firmware_io.files.document import Document
 from firmware_io.records import Columns, Series, flag_implausible_field
@@ -17,7 +17,15 @@ _BANNER = re.compile(r"gem systems (gsm-?19\S*) (\d+)", re.IGNORECASE)
 # The banner has a date too, but that is the firmware's.
 _ID = re.compile(r"id .*\.([a-z]+\d??) ?(\d\d) ?([ivx]{1,4}) ?(\d\d)", re.IGNORECASE)
 _ZONE = re.compile(r"utc ?([-+]\d{1,2})?", re.IGNORECASE)
+# With the header stripped: time, field and quality, or any row with an uncorrected cor-nT.
+_BARE_ROW = re.compile(
+    r"\d{6}\.\d (\S+ \S+ )?\d{5,6}\.\d\d \d\d|"
+    r"(\S+ ){2,3}\d{5,6}\.\d\d \d\d (000000\.00 .*|\d{6}\.\d)"
+)
+_WALKING = ["lat", "lon", "elevation", "nt", "sq", "cor-nt", "sat", "position-type", "time", "...]"]
 _LINE = re.compile(r"line (\S+)", re.IGNORECASE)
+_PICKET = re.compile(r"(\d+(?:\.\d+)?)([NSEW])")
+_BASE_POSITION = re.compile(r"(-?\d+\.\d{4,}) (-?\d+\.\d{4,})")
 _SYNONYMS = {"rawmag": "nt", "cormag": "cor-nt", "easting": "x", "northing": "y"}
 _SYNONYMS |= {"latitude": "lat", "longitude": "lon"}
 _NUMBERS = {
@@ -44,6 +52,7 @@ class _Block:
     offset_h: float | None = None
     names: list[str] = field(default_factory=list)
     line: str = ""
+    position: dict[str, float] = field(default_factory=dict)
     first_line_number: int = 0
     rows: list[dict[str, Any]] = field(default_factory=list)
 
@@ -53,7 +62,7 @@ def detect(document: Document) -> bool:
         tokens = dump_tokens(line.lstrip('" /'))
         if _BANNER.match(" ".join(tokens)) or ("/" in line[:3] and _column_names(tokens)):
             return True
-    return False
+    return dump.matches(document, _BARE_ROW, 1)
 
 
 def read(document: Document) -> list[Series]:
@@ -64,7 +73,7 @@ def read(document: Document) -> list[Series]:
             continue
         if tokens[0].startswith("/") or tokens[0][0].isalpha():
             _read_header_line(document, line_number, blocks)
-        elif blocks[-1].names or blocks[-1].date:
+        elif blocks[-1].names or blocks[-1].date or _BARE_ROW.fullmatch(" ".join(tokens)[:500]):
             _read_row(document, line_number, tokens, blocks[-1])
         else:
             document.skip(line_number, "before the header")
@@ -94,6 +103,8 @@ def _read_header_line(document: Document, line_number: int, blocks: list[_Block]
         block.offset_h = float(found[1] or 0)
     elif found := _LINE.fullmatch(text):
         block.line = label(found[1])
+    elif found := _BASE_POSITION.fullmatch(text):
+        block.position = {"latitude": float(found[1]), "longitude": float(found[2])}
     elif block.rows and ("/" not in line[:3] or document.is_unterminated(line_number)):
         document.skip(line_number, "not a reading")
 
@@ -115,6 +126,14 @@ def _unnamed_layout(tokens: list[str]) -> list[str]:
         return ["time", "x", "y", "nt", "sq"]
     if len(tokens) == 5 and len(tokens[3]) <= 2:
         return ["x", "y", "nt", "sq", "time"]
+    if len(tokens) == 6 and len(tokens[3]) <= 2:
+        return ["x", "y", "nt", "sq", "cor-nt", "time"]
+    if len(tokens) == 6 and all(map(_PICKET.fullmatch, tokens[1:3])):
+        return ["time", "line", "station", "nt", "nt/m", "cor-nt"]
+    if len(tokens) == 7 and len(tokens[4]) <= 2:
+        return ["x", "y", "nt", "nt/m", "sq", "cor-nt", "time"]
+    if len(tokens) >= 10 and len(tokens[4]) <= 2 and len(tokens[5]) == len("000000.00"):
+        return _WALKING
     raise ValueError("no column names, and not a known layout")
 
 
@@ -156,11 +175,24 @@ def _parse_row(names: list[str], tokens: list[str], cut_off: bool, block: _Block
     if "station" in names:
         row["station"] = label(cells.get("station", ""))
     line = label(cells.get("line", block.line))
+    row |= _tape_position(line, cells.get("station", ""))
     return row | {"seconds": clock.seconds_of_day(cells["time"]), "line": line, "width": width}
 
 
+def _tape_position(line: str, station: str) -> dict[str, float]:
+    """From a line and a station with compass letters, such as 00600N and 00025W."""
+    place = {}
+    for found in filter(None, map(_PICKET.fullmatch, (line, station))):
+        axis = "northing_m" if found[2] in "NS" else "easting_m"
+        place[axis] = float(found[1]) * (1 if found[2] in "NE" else -1)
+    return place if len(place) == 2 else {}
+
+
 def _series(document: Document, block: _Block) -> Series:
-    columns = {name: np.array([row[name] for row in block.rows]) for name in block.rows[0]}
+    rows = [block.position | row for row in block.rows]
+    columns = {name: np.array([row.get(name, np.nan) for row in rows]) for name in rows[0]}
+    if "gradient_nt_m" in columns or "station" in columns:
+        document.warn("This GSM-19 mode is untested on real files. Check its values.")
     seconds = columns.pop("seconds")
     del columns["width"]
     no_fix = _settle_positions(document, columns)

@@ -11,14 +11,13 @@ from firmware_io.files.document import Document
 from firmware_io.records import Series
 
 _LEAST_DUMMY = 88_888
+_HEADER = re.compile(r"Format IAGA-2002.*|DATE TIME DOY( \w+){4}( \|)?", re.IGNORECASE)
 # Elements whose squares add up to the total field's.
 _VECTORS = ("XYZ", "HEZ", "HZ", "UVW")
 
 
 def detect(document: Document) -> bool:
-    return any(
-        re.match(r"\s*Format\s+IAGA-2002", line, re.IGNORECASE) for line in document.lines[:20]
-    )
+    return dump.matches(document, _HEADER, 60)
 
 
 def read(document: Document) -> list[Series]:
@@ -28,6 +27,7 @@ def read(document: Document) -> list[Series]:
         nonlocal elements, code
         if tokens[0].upper() == "DATE":
             elements = "".join(name[-1] for name in tokens[3:7]).upper()
+            code = code or tokens[-2][:3]
         elif " ".join(tokens[:2]).upper() == "IAGA CODE" and len(tokens) > 2:
             code = tokens[2]
         if not elements or not tokens[0][0].isdigit():
@@ -43,6 +43,10 @@ def read(document: Document) -> list[Series]:
     rows = dump.parse_rows(document, parse)
     # Never both: components may lack their baselines, and so differ from F by hundreds of nT.
     has_total = any(np.isfinite(row["field_nt"]) for row in rows)
+    if rows and not has_total and not any(row["length_nt"] > 10_000 for row in rows):
+        raise document.error(
+            1, f"with the elements {elements} there is no total field. Ask for a file with F."
+        )
     for row in rows:
         length_nt = row.pop("length_nt")
         row["field_nt"] = row["field_nt"] if has_total else length_nt

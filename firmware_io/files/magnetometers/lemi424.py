@@ -11,7 +11,7 @@ _ROW = re.compile(r"\d{4}( \d\d?){5}( \S+){12} [NS] \S+ [EW]( \S+){3}")
 
 
 def detect(document: Document) -> bool:
-    return any(_ROW.fullmatch(" ".join(tokens)) for tokens in dump.first_tokens(document, 5))
+    return dump.matches(document, _ROW, 5)
 
 
 def _parse(tokens: list[str]) -> dump.Row:

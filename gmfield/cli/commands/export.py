@@ -15,12 +15,13 @@ def export_command(
     out: Annotated[
         Path,
         typer.Argument(
-            metavar="OUT", help=".csv, .xlsx, .xyz, .geojson, .gpkg, .kml, .kmz or .gpx."
+            metavar="OUT",
+            help=".csv, .xlsx, .xyz, .dat (GDF2), .geojson, .gpkg, .kml, .kmz or .gpx.",
         ),
     ],
     table: Annotated[
-        Literal["readings", "stations"] | None,
-        typer.Option(help="Magnetic readings or gravity stations. Default: the first with rows."),
+        Literal["readings", "stations", "lines"] | None,
+        typer.Option(help="Default: magnetic readings, or else gravity stations."),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
