@@ -1,5 +1,6 @@
 """What most instrument dumps share: one reading a line, after some header lines."""
 
+import datetime
 import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -75,7 +76,8 @@ def _two_digits(text: str) -> str:
 
 
 def running_seconds(row: Row) -> float:
-    return row["date"].toordinal() * clock.DAY_S + row["seconds"]
+    """From a recent date, so that milliseconds keep their precision."""
+    return (row["date"] - datetime.date(2020, 1, 1)).days * clock.DAY_S + row["seconds"]
 
 
 def role_by_cadence(document: Document, rows: list[Row]) -> Role:

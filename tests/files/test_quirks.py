@@ -4,6 +4,7 @@ import datetime
 import io
 
 import numpy as np
+import pandas as pd
 import pytest
 import xlsxwriter
 from hypothesis import given
@@ -90,7 +91,7 @@ def test_maglog_placed_by_the_gps_file_beside_it(cli, tmp_path):
     )
     cli("import", tmp_path / "s.gmf", tmp_path / "a.mag")
     cli("export", tmp_path / "s.gmf", tmp_path / "a.csv")
-    assert ",70.26,-33.5," in (tmp_path / "a.csv").read_text()
+    assert_allclose(pd.read_csv(tmp_path / "a.csv")["longitude"], [70.25, 70.26], rtol=1e-9)
 
 
 def test_magarrow_reordered_with_single_quotes_two_sensors_and_a_repeated_row():
