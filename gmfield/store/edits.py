@@ -10,7 +10,7 @@ from gmfield.errors import InputError
 from gmfield.store.connection import Connection
 
 # The value of rename_station and rename_line is the new name; of retime, seconds to add.
-Action = Literal["reject", "rename_station", "rename_line", "retime"]
+Action = Literal["reject", "restore", "rename_station", "rename_line", "retime"]
 
 
 @dataclass(frozen=True)

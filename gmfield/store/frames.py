@@ -143,6 +143,8 @@ def _apply(edit: Edit, series: StoredSeries, columns: Columns) -> None:
         columns["time"] = np.where(mask, shifted, columns["time"])
     elif edit.action == "reject":
         columns["flag_rejected"] = columns["flag_rejected"] | mask
+    elif edit.action == "restore":
+        columns["flag_rejected"] = columns["flag_rejected"] & ~mask
     else:
         name = edit.action.removeprefix("rename_")
         columns[name] = np.where(mask, edit.value, columns[name])

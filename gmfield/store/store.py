@@ -1,10 +1,12 @@
 """A survey file, open in one thread."""
 
-from contextlib import AbstractContextManager
+import sqlite3
+from contextlib import AbstractContextManager, closing
 from os import PathLike
 from pathlib import Path
 from typing import Self
 
+from gmfield.atomic import atomic_output
 from gmfield.store.connection import Connection, create_file
 from gmfield.store.documents import Documents
 from gmfield.store.edits import Edits
@@ -50,6 +52,15 @@ class Store:
     def reading(self) -> AbstractContextManager[object]:
         """Everything read inside comes from one moment."""
         return self._connection.reading()
+
+    def copy_to(self, path: Path) -> None:
+        """Write the survey as it is at one moment, in one file, even while it is being logged."""
+        with (
+            atomic_output(path) as draft,
+            closing(sqlite3.connect(draft)) as copy,
+            self._connection.reading() as db,
+        ):
+            db.conn.backup(copy)
 
     @property
     def revision(self) -> str:

@@ -1,6 +1,8 @@
 """The FastAPI application: routes, static files, and errors as messages."""
 
 import pkgutil
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from importlib import import_module
 from importlib.resources import files
 from mimetypes import add_type
@@ -14,17 +16,19 @@ from fastapi.staticfiles import StaticFiles
 import gmfield
 from gmfield.errors import InputError
 from gmfield.web import routes
-from gmfield.web.guards import guard
+from gmfield.web.guards import Guard
+from gmfield.web.workspace import Workspace
 
 STATIC = Path(__file__).parent / "static"
 _PAGES = {
     "/": STATIC / "index.html",
+    "/api/docs": STATIC / "api.html",
     "/plotly.min.js": Path(str(files("plotly") / "package_data" / "plotly.min.js")),
 }
 
 
-def create_app(path: Path) -> FastAPI:
-    """The dashboard of one survey."""
+def create_app(path: Path, token: str | None = None) -> FastAPI:
+    """The dashboard of one survey. With a token, every request must carry it."""
     # Some Windows registries call scripts text/plain, which browsers refuse as modules.
     add_type("text/javascript", ".js")
     app = FastAPI(
@@ -34,9 +38,12 @@ def create_app(path: Path) -> FastAPI:
         # FastAPI's own documentation pages load their scripts from the internet.
         docs_url=None,
         redoc_url=None,
+        telemetry={"auto_configure": False},
+        lifespan=_lifespan,
     )
-    app.state.survey_path = path
-    app.middleware("http")(guard)
+    app.state.workspace = Workspace(path)
+    app.middleware("http")(Guard(token))
+    app.exception_handler(OSError)(_bad_input)
     app.exception_handler(InputError)(_bad_input)
     app.exception_handler(RequestValidationError)(_bad_request)
     for module in pkgutil.iter_modules(routes.__path__):
@@ -47,12 +54,18 @@ def create_app(path: Path) -> FastAPI:
     return app
 
 
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    yield
+    app.state.workspace.close()
+
+
 def _add_page(app: FastAPI, route: str, file: Path) -> None:
     app.get(route, include_in_schema=False)(lambda: FileResponse(file))
 
 
-async def _bad_input(_: Request, error: Exception) -> JSONResponse:
-    return JSONResponse({"error": str(error)}, 400)
+async def _bad_input(request: Request, error: Exception) -> JSONResponse:
+    return JSONResponse({"error": request.app.state.workspace.without_folders(str(error))}, 400)
 
 
 async def _bad_request(_: Request, error: RequestValidationError) -> JSONResponse:

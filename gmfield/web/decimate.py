@@ -2,6 +2,8 @@
 
 import numpy as np
 
+_PAUSE_READINGS = 20
+
 
 def min_max_rows(values: np.ndarray, bins: int) -> np.ndarray:
     """Row numbers, in order, of both ends and of the lowest and highest value in each bin.
@@ -17,6 +19,15 @@ def min_max_rows(values: np.ndarray, bins: int) -> np.ndarray:
     if whole < count:
         rows.append(_extremes(values[whole:].reshape(1, -1), whole))
     return np.unique(np.concatenate(rows))
+
+
+def pauses(time: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Places in `rows` that follow a pause, across which a line would invent readings."""
+    if len(rows) < 3:
+        return np.empty(0, dtype=int)
+    elapsed, readings = np.diff(time[rows]), np.diff(rows)
+    usual = np.median(elapsed / readings)
+    return 1 + np.flatnonzero(elapsed > usual * (2 * readings + _PAUSE_READINGS))
 
 
 def _extremes(bins: np.ndarray, first_row: int) -> np.ndarray:

@@ -1,13 +1,14 @@
-"""Who may ask: only this dashboard's own page, on this machine."""
+"""Who may ask: only this dashboard's own page, and on a network only with the token."""
 
-import re
+import ipaddress
+import secrets
 from collections.abc import Awaitable, Callable
+from urllib.parse import urlsplit
 
 from fastapi import Request, Response
-from fastapi.responses import JSONResponse
+from fastapi.responses import JSONResponse, RedirectResponse
 
-# Any other name could be a stranger's, pointed at this machine (DNS rebinding).
-_LOOPBACK_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d+)?")
+Next = Callable[[Request], Awaitable[Response]]
 
 _HEADERS = {
     # plotly.js writes inline styles and draws heat maps as data: images.
@@ -22,15 +23,49 @@ _HEADERS = {
 }
 
 
-async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
-    if not _LOOPBACK_HOST.fullmatch(request.headers.get("host", "")):
-        response = _refusal("Open the dashboard by the address that gmfield serve printed.")
-    elif _from_another_site(request):
-        response = _refusal("Requests from other sites are refused.")
-    else:
-        response = await answer(request)
-    response.headers.update(_HEADERS)
-    return response
+class Guard:
+    """HTTP middleware. Without a token it answers to loopback names only."""
+
+    def __init__(self, token: str | None) -> None:
+        self._token = token
+
+    async def __call__(self, request: Request, call_next: Next) -> Response:
+        response = self._intercept(request) or await call_next(request)
+        response.headers.update(_HEADERS)
+        return response
+
+    def _intercept(self, request: Request) -> Response | None:
+        if not self._knows_host(request.headers.get("host", "")):
+            return _refusal(403, "Open the dashboard by the address that gmfield serve printed.")
+        if _from_another_site(request):
+            return _refusal(403, "Requests from other sites are refused.")
+        return None if self._token is None else self._check_token(request, self._token)
+
+    def _knows_host(self, host: str) -> bool:
+        # Any other name could be a stranger's, pointed at this machine (DNS rebinding).
+        try:
+            name = urlsplit(f"//{host}").hostname or ""
+            if name == "localhost":
+                return True
+            return ipaddress.ip_address(name).is_loopback or self._token is not None
+        except ValueError:
+            return False
+
+    def _check_token(self, request: Request, token: str) -> Response | None:
+        def matches(offered: str) -> bool:
+            return secrets.compare_digest(offered.encode(), token.encode())
+
+        # Browsers share cookies between ports, and two surveys may be served at once.
+        cookie = f"gmfield_{request.url.port}"
+        if request.url.path == "/" and matches(request.query_params.get("token", "")):
+            # The redirect takes the token out of the address bar.
+            welcome = RedirectResponse("/", 303)
+            welcome.set_cookie(cookie, token, httponly=True, samesite="lax")
+            return welcome
+        bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
+        if matches(request.cookies.get(cookie, "")) or matches(bearer):
+            return None
+        return _refusal(401, "Scan the QR code that gmfield serve --lan shows.")
 
 
 def _from_another_site(request: Request) -> bool:
@@ -41,5 +76,5 @@ def _from_another_site(request: Request) -> bool:
     return not opens_the_page and headers.get("sec-fetch-site") in ("cross-site", "same-site")
 
 
-def _refusal(message: str) -> Response:
-    return JSONResponse({"error": message}, 403)
+def _refusal(status: int, message: str) -> Response:
+    return JSONResponse({"error": message}, status)

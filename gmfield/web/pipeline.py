@@ -11,8 +11,8 @@ _LOADING = threading.Lock()
 def _load() -> None:
     # Two threads that import SciPy at once can each meet the other's half-made modules.
     with _LOADING:
-        import_module("gmfield.survey.checks")
-        import_module("gmfield.survey.targets")
+        for name in ("checks", "exporting", "importing", "maps", "targets"):
+            import_module(f"gmfield.survey.{name}")
 
 
 NEEDS_PIPELINE = [Depends(_load)]

@@ -1,6 +1,7 @@
 """Running the dashboard: its socket on this machine, and the browser."""
 
 import os
+import secrets
 import socket
 import threading
 import webbrowser
@@ -14,13 +15,23 @@ from gmfield.store.store import Store
 
 USUAL_PORT = 8750
 LOOPBACK = "127.0.0.1"
+_EVERY_NETWORK = "0.0.0.0"
 
 
-def serve(path: Path, port: int | None = None, open_browser: bool = True) -> None:
-    """Serve the survey until Ctrl-C. Port 0 takes any free port; None prefers the usual one."""
-    Store.open(path).close()  # a wrong path is refused here, not in the browser
-    with _listen(port) as listener:
-        url = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
+def serve(
+    path: Path, port: int | None = None, open_browser: bool = True, *, lan: bool = False
+) -> None:
+    """Serve the survey, creating it if needed, until Ctrl-C. Port 0 takes any free port."""
+    with _listen(_EVERY_NETWORK if lan else LOOPBACK, port) as listener:
+        is_new = not path.exists()
+        Store.open(path, create=True).close()  # a wrong path is refused here, not in the browser
+        if is_new:
+            print(f"{path} did not exist, so it is a new, empty survey.")
+        token = secrets.token_urlsafe(24) if lan else None
+        tail = f":{listener.getsockname()[1]}/" + (f"?token={token}" if token else "")
+        if lan:
+            _show_lan_addresses(tail)
+        url = f"http://{LOOPBACK}{tail}"
         print(f"Dashboard: {url}  (Ctrl-C stops it)", flush=True)
         if open_browser:
             # Some browsers hold their caller until they close.
@@ -29,21 +40,39 @@ def serve(path: Path, port: int | None = None, open_browser: bool = True) -> Non
         from gmfield.web.app import create_app
 
         config = uvicorn.Config(
-            create_app(path), log_level="warning", ws="none", timeout_graceful_shutdown=3
+            create_app(path, token), log_level="warning", ws="none", timeout_graceful_shutdown=3
         )
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
 
 
-def _listen(port: int | None) -> socket.socket:
+def _listen(host: str, port: int | None) -> socket.socket:
     try:
-        listener = socket.create_server((LOOPBACK, USUAL_PORT if port is None else port))
+        listener = socket.create_server((host, USUAL_PORT if port is None else port))
     except OSError as error:
         if port is None:
-            return _listen(0)
+            return _listen(host, 0)
         raise InputError(
             f"Port {port}: {os.strerror(error.errno or 0)}. Choose another with --port."
         ) from None
     # Connections inherit this; without it each small answer waits 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
+
+
+def _show_lan_addresses(tail: str) -> None:
+    import ifaddr
+    import segno
+
+    addresses = [
+        address.ip
+        for adapter in ifaddr.get_adapters()
+        for address in adapter.ips
+        if isinstance(address.ip, str) and not address.ip.startswith("127.")
+    ]
+    if not addresses:
+        print("This machine is on no network. Join the tablet's hotspot and start again.")
+    for address in addresses:
+        url = f"http://{address}{tail}"
+        segno.make(url).terminal(compact=True)
+        print(f"Scan this, or open {url}\nAnyone who has it can read and change the survey.")

@@ -4,9 +4,18 @@ import subprocess
 import sys
 
 import pytest
+from fastapi.testclient import TestClient
 from playwright.sync_api import expect, sync_playwright
 
+from gmfield.web.app import create_app
+
 expect.set_options(timeout=60_000)
+
+
+@pytest.fixture
+def client(store):
+    with TestClient(create_app(store.path), base_url="http://127.0.0.1:8750") as opened:
+        yield opened
 
 
 class Server:
@@ -51,6 +60,7 @@ def page(browser, server):
         viewport={"width": 1280, "height": 800}, has_touch=True, timezone_id="Asia/Tokyo"
     )
     opened = context.new_page()
+    opened.set_default_timeout(60_000)
     errors, requests = [], []
     opened.on("pageerror", lambda error: errors.append(str(error)))
     opened.on("console", lambda line: line.type == "error" and errors.append(line.text))

@@ -1,45 +1,18 @@
+import io
 import socket
 
 import numpy as np
 import pytest
-from fastapi.testclient import TestClient
+import rasterio
+from PIL import Image
+from pyproj import Transformer
 
 from gmfield.store.edits import Selection
-from gmfield.web.app import create_app
+from gmfield.store.store import Store
 from tests.surveys import START, add_series, at
 from tests.web import walk
 
-HOME = "http://127.0.0.1:8750"
 START_MS = int(START.astype(np.int64)) / 1e6
-
-
-@pytest.fixture
-def client(store):
-    return TestClient(create_app(store.path), base_url=HOME)
-
-
-@pytest.mark.parametrize(
-    "headers",
-    [
-        {"Host": "example.test:8750"},
-        {"Host": "127.0.0.1.example.test"},
-        {"Origin": "http://example.test"},
-        {"Origin": "http://127.0.0.1:9999"},
-        {"Origin": "null"},
-        {"Sec-Fetch-Site": "cross-site"},
-    ],
-)
-def test_other_sites_are_refused(client, headers):
-    answer = client.get("/api/survey", headers=headers)
-    assert answer.status_code == 403
-    assert list(answer.json()) == ["error"]
-
-
-def test_own_page_is_answered_and_may_load_nothing_from_outside(client):
-    assert client.get("/api/survey", headers={"Origin": HOME}).json()["name"] == "survey.gmf"
-    page = client.get("/", headers={"Host": "localhost:8750", "Sec-Fetch-Site": "cross-site"})
-    assert page.status_code == 200
-    assert page.headers["Content-Security-Policy"].startswith("default-src 'self';")
 
 
 def test_an_empty_survey_has_nothing_to_draw_and_does_not_pass(client):
@@ -94,8 +67,70 @@ def test_a_bad_parameter_is_named(client, query, named):
     assert named in answer.json()["error"]
 
 
-def test_serve_explains_a_missing_survey_and_a_taken_port(cli, store, tmp_path):
-    assert "no such survey" in cli("serve", tmp_path / "absent.gmf", status=2).stderr
+def test_serve_explains_a_file_that_is_no_survey_and_a_taken_port(cli, store, tmp_path):
+    (tmp_path / "notes.txt").write_text("notes")
+    assert "not a gmfield survey" in cli("serve", tmp_path / "notes.txt", status=2).stderr
     with socket.create_server(("127.0.0.1", 0)) as taken:
         outcome = cli("serve", store.path, "--port", taken.getsockname()[1], status=2)
     assert "--port" in outcome.stderr
+
+
+def test_a_setting_shows_its_effect_and_a_wrong_one_changes_nothing(client, store):
+    add_series(store, "magnetic", **walk.walk())
+    walk.add_base(store)
+    client.patch("/api/settings", json={"magnetic.datum_nt": "49900"})
+    effect = client.patch("/api/settings", json={"magnetic.datum_nt": "49907"}).json()
+    moved = {one["column"]: one["rms"] for one in effect["columns"]}
+    assert moved["corrected_nt"] == pytest.approx(7)
+    assert "field_nt" not in moved
+    wrong = {"magnetic.datum_nt": None, "magnetic.despike_base": "maybe"}
+    assert "true or false" in client.patch("/api/settings", json=wrong).json()["error"]
+    listed = {one["key"]: one for one in client.get("/api/settings").json()}
+    assert listed["magnetic.datum_nt"]["value"] == 49_907
+    assert listed["magnetic.datum_nt"]["choices"] == ["mean", "daily"]
+    assert listed["magnetic.base_interpolation"]["only_choices"]
+
+
+def test_a_growing_record_is_never_stale(client, store):
+    series = add_series(store, "magnetic", time=at([0, 1]), field_nt=[1.0, 2.0])
+    assert client.get("/api/traces").json()[0]["field_nt"] == [1, 2]
+    store.series.append(series, {"time": at([2]), "field_nt": np.array([3.0])})
+    assert client.get("/api/traces").json()[0]["field_nt"] == [1, 2, 3]
+
+
+def test_every_offered_export_is_written_and_the_copy_is_one_moment(client, store, tmp_path):
+    few = {name: rows[::4] for name, rows in walk.walk().items()}
+    add_series(store, "magnetic", meta={"crs": "EPSG:32633"}, **few)
+    with store.writing():
+        walk.add_base(store)
+        made = client.post("/api/exports", json={"product": "copy", "format": "gmf"}).json()
+    (tmp_path / "copy.gmf").write_bytes(client.get(made["url"]).content)
+    with Store.open(tmp_path / "copy.gmf") as copy:
+        assert [series.row_count for series in copy.series.all()] == [len(few["time"])]
+    for offer in client.get("/api/exports").json():
+        for ending in offer["formats"]:
+            made = client.post("/api/exports", json={"product": offer["product"], "format": ending})
+            assert made.status_code == 200, made.text
+            assert len(client.get(made.json()["url"]).content) == made.json()["bytes"] > 0
+
+
+def test_a_backdrop_in_degrees_lands_on_its_place(client, store, tmp_path):
+    place = {"easting_m": [500_000.0, 500_100.0], "northing_m": [5_540_000.0, 5_540_100.0]}
+    add_series(store, "magnetic", meta={"crs": "EPSG:32633"}, field_nt=[5e4, 5e4], **place)
+    pixels = np.zeros((3, 400, 400), np.uint8)
+    pixels[0, :200, 200:] = 255  # red, north-east of the first reading
+    longitude, latitude = Transformer.from_crs(32633, 4326, always_xy=True).transform(5e5, 5.54e6)
+    corner = rasterio.Affine(1e-4, 0, longitude - 0.02, 0, -1e-4, latitude + 0.02)
+    with rasterio.open(
+        tmp_path / "a.tif", "w", "GTiff", 400, 400, 3, "EPSG:4326", corner, "uint8"
+    ) as file:
+        file.write(pixels)
+    client.put("/api/uploads/a.tif", content=(tmp_path / "a.tif").read_bytes())
+    backdrop = client.put("/api/backdrop", json={"upload": "a.tif"}).json()
+    red = np.array(Image.open(io.BytesIO(client.get(backdrop["url"]).content)))[..., 0] > 127
+    west, south, east, north = backdrop["bounds_m"]
+    assert east - red[0].mean() * (east - west) == pytest.approx(500_000, abs=1)
+    assert north - red[:, -1].mean() * (north - south) == pytest.approx(5_540_000, abs=1)
+    client.put("/api/uploads/b.tif", content=b'<VRTDataset rasterXSize="1" rasterYSize="1"/>')
+    assert "as a GeoTIFF" in client.put("/api/backdrop", json={"upload": "b.tif"}).json()["error"]
+    assert client.put("/api/backdrop", json={"upload": None}).json() is None

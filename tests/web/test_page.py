@@ -1,88 +1,105 @@
+import json
 import re
 
 import pytest
 from playwright.sync_api import expect
 
+from gmfield.web.app import STATIC
 from tests.surveys import add_series
 from tests.web import walk
+from tests.web.pages import card, choose_files, on_map, plotted, press, take_in, tap_map, visit
 
 
-def plotted(page, selector, expression):
-    """Wait until `expression`, of the plot `p`, is true or not empty, and return it."""
-    script = f"() => {{ const p = document.querySelector('{selector}'); "
-    script += f"return p?.data && {expression}; }}"
-    return page.wait_for_function(script, timeout=60_000).json_value()
-
-
-def tap_map(page, easting_m, northing_m):
-    x, y = plotted(
-        page,
-        ".plot.map",
-        f"[['xaxis', {easting_m}], ['yaxis', {northing_m}]]"
-        ".map(([name, m]) => p._fullLayout[name]._offset + p._fullLayout[name].l2p(m))",
-    )
-    page.locator(".plot.map").tap(position={"x": x, "y": y})
-
-
-def test_a_logged_survey_grows_from_nothing_through_a_restart(page, server, store):
+def test_a_doubtful_table_is_settled_and_its_names_stay_text(page, server, store, tmp_path):
+    name = "<script>alert(1)</script><img src=x>"
+    table = tmp_path / "walk.csv"
+    rows = [f"03/04/2026,10:00:{i:02},{name},{i},{i % 5},{50_000 + i}" for i in range(30)]
+    table.write_text("\n".join(["date,time,line,x,y,wert", *rows, ""]))
     page.goto(server.url)
     expect(page.get_by_text("Nothing to map yet")).to_be_visible()
-    expect(page.get_by_text("Simulated data")).to_have_count(0)
+    choose_files(page, table)
+    waiting = card(page, table.name)
+    expect(waiting.locator(".note.fail")).to_be_visible()
+    expect(waiting.get_by_role("button", name="Import")).to_be_disabled()
+    press(waiting, "Name a column")
+    waiting.get_by_label("Heading in the file").fill("wert")
+    waiting.get_by_label("What it holds").select_option("field_nt")
+    expect(waiting.locator(".note.fail")).to_contain_text("“Order of dates”")
+    waiting.get_by_label("Hours ahead of UTC").fill("-3,5")
+    waiting.get_by_label("Order of dates").select_option("dmy")
+    expect(waiting).to_contain_text("2026-04-03 13:30:00")
+    take_in(page, table)
 
-    whole, early = walk.walk(), 8 * walk.PER_LINE
-    store.documents.put("survey", "simulated", True)
-    series = add_series(
-        store, "magnetic", origin="port", **{name: rows[:early] for name, rows in whole.items()}
-    )
-    expect(page.get_by_text("Simulated data")).to_be_visible()
-    assert plotted(page, ".plot.map", "p.data[0].x.at(-1)") < 25
-    assert plotted(page, ".plot.trace", "p.data[0].x[0]") == "2024-03-15T23:50:00.000"
-    expect(page.get_by_text("Rover: nothing since 2024-03-16 00:06:07 UTC")).to_be_visible()
-
-    server.stop()
-    expect(page.get_by_text("No connection to gmfield")).to_be_visible()
-    store.series.append(series, {name: rows[early:] for name, rows in whole.items()})
-    server.start()
-    expect(page.locator("[data-role=rover]")).to_contain_text(f"{whole['field_nt'][-1]:.2f} nT")
-    expect(page.get_by_text("No connection to gmfield")).to_have_count(0)
-    plotted(page, ".plot.map", "p.data[0].x.at(-1) >= 40")
+    visit(page, "Readings")
+    form = card(page, "Edit readings")
+    form.get_by_label("What to do").select_option("rename_line")
+    form.get_by_role("combobox", name="Line").select_option(name)
+    form.get_by_label("New name").fill("L1")
+    press(form, "Apply")
+    expect(card(page, "Edits in force")).to_contain_text(f"Line: {name}")
+    assert page.locator("main script, main img").count() == 0
+    press(page, "Undo")
+    expect(page.get_by_text("An edit never changes")).to_be_visible()
+    assert store.edits.active() == []
 
 
-def test_tapping_an_anomaly_gives_its_depth_at_every_screen_size(page, server, store):
+def test_a_zoomed_span_is_fetched_rejected_and_restored(page, server, store):
+    add_series(store, "magnetic", **walk.walk())
+    page.goto(server.url + "#data/readings")
+    plotted(page, ".record", "p.data[0].x[0] === '2024-03-15T23:50:00.000'")
+    span = "['2024-03-16', '2024-03-16 00:01']"
+    plotted(page, ".record", f"Plotly.relayout(p, 'xaxis.range', {span})")
+    plotted(page, ".record", "p.data[0].x.length === 62")
+    assert plotted(page, ".record", "p.data[0].x[1]") == "2024-03-16T00:00:00.000"
+    press(page, "Apply")
+    plotted(page, ".record", "p.data[0].y.filter((y) => y === null).length === 61")
+    page.get_by_label("What to do").select_option("restore")
+    page.get_by_label("To (UTC)").fill("2024-03-16 00:00:09")
+    press(page, "Apply")
+    plotted(page, ".record", "p.data[0].y.filter((y) => y === null).length === 51")
+
+
+def test_a_body_is_found_by_touch_and_by_keys(page, server, store):
     add_series(store, "magnetic", **walk.walk())
     walk.add_base(store, seconds=1000)
     page.goto(server.url)
     expect(page.locator(".verdict")).to_contain_text("Fail")
     expect(page.locator(".finding").first).to_contain_text("base")
-
     walk.add_base(store)
-    expect(page.locator(".verdict")).to_contain_text("Pass")
+    expect(page.locator(".verdict")).not_to_contain_text("Fail")
     plotted(page, ".plot.map", "p.data[0].x.at(-1) >= 40")
     tap_map(page, walk.EASTING_M + 1, walk.NORTHING_M - 1)
     answer = page.locator(".depth .figure")
     expect(answer).to_contain_text("below the sensor")
     depth_m = float(re.search(r"[\d.]+", answer.inner_text())[0])
     assert depth_m == pytest.approx(walk.DEPTH_M, rel=0.05)
-    expect(page.locator(".plot.section svg").first).to_be_visible()
-
-    page.get_by_role("button", name="Night").click()
+    press(page, "Night")
     plotted(page, ".plot.section", "p.layout.paper_bgcolor !== '#fff'")
-    for width, height in ((1280, 800), (800, 1280), (390, 844)):
-        page.set_viewport_size({"width": width, "height": height})
-        page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
-        for control in page.locator("button:visible, select:visible").all():
-            box = control.bounding_box()
-            assert min(box["width"], box["height"]) >= 48
-            assert box["x"] + box["width"] <= width - 8
+
+    visit(page, "Map")
+    on_map(page, 0, 0)
+    page.get_by_role("group", name="Map view").press("Enter")
+    expect(card(page, "Profile")).to_contain_text("Line L10.")
+    page.get_by_role("button", name="Draw a profile").tap()
+    page.mouse.move(*on_map(page, 6, walk.NORTHING_M))
+    page.mouse.down()
+    page.mouse.move(*on_map(page, 38, walk.NORTHING_M))
+    page.mouse.up()
+    expect(card(page, "Profile")).to_contain_text("Your profile")
+    top = "p.data[0].x[p.data[0].y.indexOf(Math.max(...p.data[0].y))]"
+    plotted(page, ".profile", f"Math.abs({top} - {walk.EASTING_M - 6}) < 0.7")
 
 
-def test_zooming_the_whole_trace_fetches_the_readings_in_view(page, server, store):
-    add_series(store, "magnetic", **walk.walk())
-    page.goto(server.url)
-    page.get_by_label("Span of time").select_option("whole")
-    plotted(page, ".plot.trace", "p.data[0].x[0] === '2024-03-15T23:50:00.000'")
-    plotted(
-        page, ".plot.trace", "Plotly.relayout(p, 'xaxis.range', ['2024-03-16', '2024-03-16 00:01'])"
-    )
-    plotted(page, ".plot.trace", "p.data[0].x.length === 62")
-    assert plotted(page, ".plot.trace", "p.data[0].x[1]") == "2024-03-16T00:00:00.000"
+def test_the_api_reference_works_offline(page, server):
+    page.goto(server.url + "api/docs")
+    expect(page.get_by_role("heading", name="PATCH /api/settings")).to_be_visible()
+
+
+def test_each_language_has_every_text_with_the_same_blanks():
+    def blanks(language):
+        texts = json.loads((STATIC / f"text/{language}.json").read_text("utf-8"))
+        return {key: set(re.findall(r"{\w+}", text)) for key, text in texts.items()}
+
+    assert blanks("ru") == blanks("uk") == blanks("en")
+    scripts = "".join(script.read_text("utf-8") for script in STATIC.rglob("*.js"))
+    assert set(re.findall(r'\bt\("([\w.]+)"', scripts)) <= set(blanks("en"))

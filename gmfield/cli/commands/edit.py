@@ -24,6 +24,7 @@ _YEAR_S = 366 * 86_400
 def edit_command(
     survey: SurveyArgument,
     reject: Annotated[bool, typer.Option("--reject", help="Flag the readings as bad.")] = False,
+    restore: Annotated[bool, typer.Option("--restore", help="Take rejected ones back.")] = False,
     rename: Annotated[str | None, typer.Option(help="New name of the --station or --line.")] = None,
     shift_s: Annotated[float | None, typer.Option(help="Seconds to add to their times.")] = None,
     line: Annotated[str | None, typer.Option(help="Only this line.")] = None,
@@ -42,6 +43,8 @@ def edit_command(
     from gmfield.survey.editing import make_edit, source_named
 
     actions: list[tuple[Action, Any]] = [("reject", None)] if reject else []
+    if restore:
+        actions.append(("restore", None))
     if rename is not None:
         if station is None and line is None:
             raise InputError("--rename needs the --station or --line to rename.")
@@ -57,7 +60,7 @@ def edit_command(
             print_table(["edit", "action", "of", "reason"], map(_row, store.edits.active()))
             return
         if len(actions) != 1:
-            raise InputError("Give one of --reject, --rename and --shift-s.")
+            raise InputError("Give one of --reject, --restore, --rename and --shift-s.")
         number, count = make_edit(store, actions[0][0], selection, actions[0][1], reason)
     print(f"Edit {number} touches {count:,} rows. gmfield undo takes it back.")
 

@@ -6,7 +6,7 @@ from gmfield.plain import plain
 from gmfield.qc.findings import QcResult
 from gmfield.store.store import Store
 from gmfield.web.pipeline import NEEDS_PIPELINE
-from gmfield.web.survey_path import SurveyPath
+from gmfield.web.workspace import SurveyPath
 
 router = APIRouter(dependencies=NEEDS_PIPELINE)
 

@@ -1,19 +1,45 @@
-"""The survey as a gridded map."""
+"""The survey as a gridded map, and profiles across it."""
+
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
-from fastapi import APIRouter
-from pydantic import BaseModel, Field
+from fastapi import APIRouter, Query
+from pydantic import BaseModel, Field, FiniteFloat
 
 from gmfield.errors import InputError
 from gmfield.store.store import Store
+from gmfield.web.decimate import min_max_rows
 from gmfield.web.pipeline import NEEDS_PIPELINE
-from gmfield.web.survey_path import SurveyPath
+from gmfield.web.workspace import SurveyPath
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 router = APIRouter(dependencies=NEEDS_PIPELINE)
 
 # More than a screen shows, and few enough for a tablet to redraw as the map grows.
 _NODES_ACROSS = 400
-_TRACK_POINTS = 1500
+_TRACK_POINTS = 3000
+_PROFILE_BINS = 600
+_UNNAMED_LINE_READINGS = 500
+
+
+class Layer(BaseModel):
+    channel: str | None = Field(default=None, description="By default the most corrected.")
+
+
+class MapQuery(Layer):
+    contours: bool = False
+    window_m: list[FiniteFloat] | None = Field(
+        default=None, min_length=4, max_length=4, description="West, south, east and north."
+    )
+
+
+class ProfileQuery(Layer):
+    easting_m: FiniteFloat
+    northing_m: FiniteFloat
+    to_easting_m: FiniteFloat | None = None
+    to_northing_m: FiniteFloat | None = None
 
 
 class Grid(BaseModel):
@@ -22,7 +48,11 @@ class Grid(BaseModel):
     easting_m: list[float]
     northing_m: list[float]
     values: list[list[float | None]] = Field(description="One row for each northing.")
+    coarsened: bool = Field(description="If so, a smaller `window_m` gives more detail.")
     colour_levels: list[float] = Field(description="The percentiles 0.1, 50 and 99.9.")
+    contour_interval: float | None
+    contour_easting_m: list[float | None] = Field(description="Null between two lines.")
+    contour_northing_m: list[float | None]
     track_easting_m: list[float] = Field(description="An even sample of the mapped readings.")
     track_northing_m: list[float]
     warnings: list[str]
@@ -35,38 +65,130 @@ class Map(BaseModel):
     reason: str | None = Field(default=None, description="Why a channel has no grid yet.")
 
 
+class Profile(BaseModel):
+    line: str | None = Field(description="Null for a straight cut.")
+    from_grid: bool = Field(description="Whether the values are the grid's, not readings.")
+    unit: str
+    distance_m: list[float]
+    easting_m: list[float]
+    northing_m: list[float]
+    values: list[float | None]
+
+
 @router.get("/map")
-def survey_map(path: SurveyPath, channel: str | None = None) -> Map:
-    """A channel, by default the best, on a grid of at most 400 nodes a side."""
+def survey_map(path: SurveyPath, query: Annotated[MapQuery, Query()]) -> Map:
+    """A channel on a grid of at most 400 nodes a side, which keeps every peak."""
     from gmfield.survey.maps import channels
 
     with Store.open(path) as store, store.reading():
         names = channels(store)
         if not names:
             return Map(channels=[])
-        channel = channel or names[0]
+        query.channel = query.channel or names[0]
         try:
-            return Map(channels=names, channel=channel, grid=_grid(store, channel))
+            return Map(channels=names, channel=query.channel, grid=_grid(store, query))
         except InputError as error:
             # Too few readings is the normal state of a survey's first minutes.
-            return Map(channels=names, channel=channel, reason=str(error))
+            return Map(channels=names, channel=query.channel, reason=str(error))
 
 
-def _grid(store: Store, channel: str) -> Grid:
-    from gmfield.survey.maps import survey_grid, survey_points
+@router.get("/profile")
+def profile(path: SurveyPath, query: Annotated[ProfileQuery, Query()]) -> Profile:
+    """The line nearest a place; or, given a second place, a straight cut through the grid."""
+    from gmfield.survey.maps import survey_points
+    from gmfield.web.pictures import sampled
 
-    grid, points = survey_grid(store, channel), survey_points(store, channel)
-    step = -(-max(grid.shape) // _NODES_ACROSS)
-    grid = grid[::step, ::step]
-    track = slice(None, None, -(-len(points.easting_m) // _TRACK_POINTS))
+    with Store.open(path) as store, store.reading():
+        points, line, values = survey_points(store, query.channel), None, None
+        if query.to_easting_m is not None and query.to_northing_m is not None:
+            east = np.linspace(query.easting_m, query.to_easting_m, _PROFILE_BINS)
+            north = np.linspace(query.northing_m, query.to_northing_m, _PROFILE_BINS)
+        else:
+            away_m = np.hypot(
+                points.easting_m - query.easting_m, points.northing_m - query.northing_m
+            )
+            if np.isnan(away_m).all():
+                raise InputError("No reading has a map position. Import the positions.")
+            nearest = int(np.nanargmin(away_m))
+            rows = _same_line(points.line, nearest)
+            rows = rows[np.isfinite(away_m[rows])]
+            line, values = str(points.line[nearest]), points.value[rows]
+            east, north = points.easting_m[rows], points.northing_m[rows]
+        from_grid, unit = values is None, points.unit
+        if values is None:
+            grid = _layer(store, query)
+            values, unit = sampled(grid, east, north), grid.attrs["units"]
+    distance_m = np.cumsum(
+        np.hypot(np.diff(east, prepend=east[0]), np.diff(north, prepend=north[0]))
+    )
+    kept = min_max_rows(values, _PROFILE_BINS)
+    return Profile(
+        line=line,
+        from_grid=from_grid,
+        unit=unit,
+        distance_m=distance_m[kept].tolist(),
+        easting_m=east[kept].tolist(),
+        northing_m=north[kept].tolist(),
+        values=_listed(values[kept]),
+    )
+
+
+def _same_line(lines: np.ndarray, row: int) -> np.ndarray:
+    """The unbroken run of one name. Where lines have no names, the readings around this one."""
+    others = np.flatnonzero(lines != lines[row])
+    first, last = (
+        others[others < row].max(initial=-1) + 1,
+        others[others > row].min(initial=len(lines)),
+    )
+    if not lines[row]:
+        first, last = (
+            max(first, row - _UNNAMED_LINE_READINGS),
+            min(last, row + _UNNAMED_LINE_READINGS),
+        )
+    return np.arange(first, last)
+
+
+def _layer(store: Store, layer: Layer) -> "xr.DataArray":
+    from gmfield.survey.maps import survey_grid
+
+    return survey_grid(store, layer.channel)
+
+
+def _grid(store: Store, query: MapQuery) -> Grid:
+    from gmfield.survey.maps import survey_points
+    from gmfield.web.pictures import coarsened, contours
+
+    whole, points = _layer(store, query), survey_points(store, query.channel)
+    if not whole.notnull().any():
+        raise InputError("No node of this grid has a value.")
+    levels = np.nanpercentile(whole.values, [0.1, 50, 99.9]).tolist()
+    west, south, east, north = query.window_m or (-np.inf, -np.inf, np.inf, np.inf)
+    part = whole.sel(easting=slice(west, east), northing=slice(south, north))
+    if min(part.shape) < 2:
+        raise InputError("That window holds too little of the map.")
+    grid = coarsened(part, _NODES_ACROSS)
+    interval, lines = contours(grid, levels[0], levels[2] if query.contours else levels[0])
+    x, y = points.easting_m, points.northing_m
+    track = np.flatnonzero((west <= x) & (x <= east) & (south <= y) & (y <= north))
+    track = track[:: max(1, -(-len(track) // _TRACK_POINTS))]
+    # Six digits of the range: a derivative's values may all be tiny.
+    digits = 5 - int(np.floor(np.log10(levels[2] - levels[0] or 1)))
     return Grid(
-        unit=points.unit,
-        crs=grid.attrs.get("crs"),
+        unit=whole.attrs["units"],
+        crs=whole.attrs.get("crs"),
         easting_m=grid["easting"].values.tolist(),
         northing_m=grid["northing"].values.tolist(),
-        values=grid.round(4).astype(object).where(grid.notnull(), None).values.tolist(),
-        colour_levels=np.nanpercentile(grid.values, [0.1, 50, 99.9]).tolist(),
-        track_easting_m=points.easting_m[track].tolist(),
-        track_northing_m=points.northing_m[track].tolist(),
-        warnings=points.warnings,
+        values=_listed(grid.values.round(digits)),
+        coarsened=grid.shape != part.shape,
+        colour_levels=levels,
+        contour_interval=interval,
+        contour_easting_m=_listed(lines[:, 0].round(2)),
+        contour_northing_m=_listed(lines[:, 1].round(2)),
+        track_easting_m=x[track].round(2).tolist(),
+        track_northing_m=y[track].round(2).tolist(),
+        warnings=[*points.warnings, *whole.attrs.get("warnings", ())],
     )
+
+
+def _listed(values: np.ndarray) -> list:
+    return np.where(np.isfinite(values), values, np.array(None)).tolist()

@@ -4,7 +4,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from gmfield.store.store import Store
-from gmfield.web.survey_path import SurveyPath
+from gmfield.web.workspace import SurveyPath
 
 router = APIRouter()
 

@@ -1,12 +1,24 @@
-// The page: header, banners and the four panels.
+// The page: header, banners, and the screen that the address names.
 import { el, fill, fillIfChanged } from "./dom.js";
-import { depthPanel } from "./panels/depth.js";
-import { findingsPanel } from "./panels/findings.js";
-import { mapPanel } from "./panels/map.js";
-import { tracePanel } from "./panels/trace.js";
-import { t } from "./text.js";
+import { icon } from "./icons.js";
+import { dataScreen } from "./screens/data.js";
+import { exportScreen } from "./screens/export.js";
+import { interpretScreen } from "./screens/interpret.js";
+import { liveScreen } from "./screens/live.js";
+import { mapScreen } from "./screens/map.js";
+import { todayScreen } from "./screens/today.js";
+import { language, LANGUAGES, t } from "./text.js";
 import { survey, watchSurvey } from "./watch.js";
-import { button, note, stack } from "./widgets.js";
+import { button, hint, note, select, switcher } from "./widgets.js";
+
+const SCREENS = {
+  today: todayScreen,
+  live: liveScreen,
+  data: dataScreen,
+  map: mapScreen,
+  interpret: interpretScreen,
+  export: exportScreen,
+};
 
 const page = document.documentElement.dataset;
 const themeButton = button("", () => setTheme(page.theme === "night" ? "day" : "night"));
@@ -16,27 +28,41 @@ function setTheme(theme) {
   themeButton.textContent = t(theme === "night" ? "theme.day" : "theme.night");
 }
 
+const languageChoice = select(Object.keys(LANGUAGES).map((code) => [code, LANGUAGES[code]]), {
+  "aria-label": t("language"),
+  onchange() {
+    localStorage.language = this.value;
+    location.reload();
+  },
+});
+languageChoice.value = language;
+
 const title = el("h1", {}, "gmfield");
+const simulated = el("div");
 
 function showState() {
   const { overview, fault } = survey;
-  if (overview) document.title = title.textContent = `gmfield · ${overview.name}`;
+  if (overview) document.title = `gmfield · ${(title.textContent = overview.name)}`;
   document.body.classList.toggle("offline", Boolean(fault));
-  fillIfChanged(document.getElementById("banners"), [fault, overview?.simulated], () => [
-    fault && note(fault, "fail"),
-    overview?.simulated && note(t("simulated")),
-  ]);
+  fillIfChanged(simulated, overview?.simulated, (is) => is && note(t("simulated")));
+  fillIfChanged(document.getElementById("banners"), [fault], () => [fault && note(fault, "fail")]);
 }
 
-// What the panels share: the findings to mark on the map, the tapped place, and its estimate.
-const shared = { findings: [], tapped: null, target: null };
+const screenLink = (name) => el("a", { href: `#${name}`, "data-name": name }, icon(name), t(`screen.${name}`));
+const links = el("nav", { class: "screens" }, Object.keys(SCREENS).map(screenLink));
+const main = document.querySelector("main");
+const show = switcher(main, SCREENS, links);
+const follow = () => show(location.hash.slice(1).split("/")[0]);
 
 setTheme(localStorage.theme ?? "day");
-fill(document.querySelector("header"), title, themeButton);
-fill(
-  document.querySelector("main"),
-  stack(findingsPanel(shared), tracePanel()),
-  mapPanel(shared),
-  depthPanel(shared),
-);
+fill(document.querySelector("header"), title, links, languageChoice, themeButton);
+main.before(simulated);
+main.after(el("footer", {}, hint(t("translation"))));
+addEventListener("hashchange", () => {
+  follow();
+  scrollTo(0, 0);
+});
+// A file dropped beside its target would replace the page.
+for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.preventDefault());
+follow();
 watchSurvey(showState);

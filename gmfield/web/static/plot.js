@@ -2,7 +2,7 @@
 import { offlineError } from "./api.js";
 import { el } from "./dom.js";
 
-const CONFIG = { displayModeBar: false, responsive: true, showTips: false, doubleClick: "autosize" };
+const CONFIG = { displayModeBar: false, responsive: true, showTips: false, showSendToCloud: false, doubleClick: "autosize" };
 
 export const colour = (name) =>
   getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
@@ -11,7 +11,7 @@ export const colour = (name) =>
 export const literal = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
 export const plotArea = (label, extra = "") =>
-  el("div", { class: `plot ${extra}`, role: "img", "aria-label": label });
+  el("div", { class: `plot ${extra}`, role: "figure", "aria-label": label });
 
 export const axis = (title, more = {}) => ({
   title: { text: literal(title), standoff: 6 },
@@ -32,7 +32,8 @@ export function timeOfPlot(text) {
 
 // A redraw under a dragging finger would make the plot jump.
 let released = Promise.resolve();
-addEventListener("pointerdown", () => {
+addEventListener("pointerdown", ({ target }) => {
+  if (!target.closest(".plot")) return;
   released = new Promise((resume) => {
     for (const end of ["pointerup", "pointercancel"])
       addEventListener(end, () => setTimeout(resume, 50), { once: true });
@@ -44,7 +45,7 @@ addEventListener("pointerdown", () => {
 let library;
 
 /** It takes seconds to start, so it waits until the first answers have been asked for. */
-const loadLibrary = () =>
+export const loadLibrary = () =>
   (library ??= new Promise((onload, fail) => {
     const onerror = () => {
       library = null;
@@ -71,15 +72,21 @@ export async function draw(area, traces, layout, handlers = {}) {
   if (first) for (const [name, handler] of Object.entries(handlers)) area.on(name, handler);
 }
 
-/** Zoom about the middle: a glove cannot turn a mouse wheel. */
-export function zoom(area, factor) {
+export const line = (name, x, y, shade, more = {}) =>
+  ({ name: literal(name), x, y, mode: "lines", line: { color: colour(shade), width: 1.5, simplify: false }, ...more });
+export const dots = (name, x, y, shade, more = {}) =>
+  ({ name: literal(name), x, y, mode: "markers", marker: { color: colour(shade), size: 6 }, ...more });
+
+/** Zoom about the middle and move by shares of the view: a glove cannot turn a mouse wheel. */
+export function reframe(area, factor, shifts) {
   if (!area.data) return;
-  const ranges = ["xaxis", "yaxis"].map((name) => {
-    const [low, high] = area.layout[name].range;
-    const [middle, half] = [(low + high) / 2, ((high - low) / 2) * factor];
-    return [`${name}.range`, [middle - half, middle + half]];
+  const ranges = Object.entries(shifts).map(([name, shift]) => {
+    const isTime = area.layout[name].type === "date";
+    const [low, high] = area.layout[name].range.map((end) => (isTime ? timeOfPlot(end) : end));
+    const [middle, half] = [(low + high) / 2 + shift * (high - low), ((high - low) / 2) * factor];
+    return [`${name}.range`, [middle - half, middle + half].map((end) => (isTime ? plotTime(end) : end))];
   });
-  Plotly.relayout(area, Object.fromEntries(ranges));
+  return Plotly.relayout(area, Object.fromEntries(ranges));
 }
 
 export const showAll = (area) =>

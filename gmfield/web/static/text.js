@@ -1,13 +1,27 @@
 // Interface text, from its catalogue, and the way numbers and times are written.
 
-const catalogue = await (await fetch("/static/text/en.json")).json();
+export const LANGUAGES = { en: "English", ru: "Русский", uk: "Українська" };
+const wanted = [localStorage.language, ...navigator.languages.map((code) => code.slice(0, 2))];
+export const language = wanted.find((code) => code in LANGUAGES) ?? "en";
+document.documentElement.lang = language;
+
+const catalogue = await (await fetch(`/static/text/${language}.json`)).json();
 
 export const t = (key, values = {}) => catalogue[key].replace(/{(\w+)}/g, (_, name) => values[name]);
 
 /** For names that come from the server, which may know more of them than the catalogue does. */
-export const named = (group, name) => catalogue[`${group}.${name}`] ?? name;
+export const named = (group, name) => catalogue[`${group}.${name}`] ?? String(name).replaceAll("_", " ");
 
 export const fixed = (value, digits = 2) => (value == null ? "–" : value.toFixed(digits));
-export const rounded = (value) => (value == null ? "–" : value < 100 ? value.toPrecision(3) : value.toFixed(0));
-export const utc = (time) =>
-  time == null ? "–" : new Date(time).toISOString().slice(0, 19).replace("T", " ");
+export const rounded = (value) =>
+  value == null ? "–" : Math.abs(value) < 99.95 ? value.toPrecision(3) : value.toFixed(0);
+export const count = (value) => value.toLocaleString("en").replaceAll(",", "\u202f");
+export const utc = (time, length = 19) =>
+  time == null ? "–" : new Date(time).toISOString().slice(0, length).replace("T", " ");
+
+/** A typed number, with either decimal mark. Empty is null; anything else is refused. */
+export function typedNumber(text, label) {
+  const trimmed = text.trim().replace(",", ".").replace("−", "-");
+  if (trimmed && !Number.isFinite(Number(trimmed))) throw new Error(t("not_a_number", { label, text }));
+  return trimmed ? Number(trimmed) : null;
+}

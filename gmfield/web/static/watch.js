@@ -1,17 +1,18 @@
 // Keeping the panels up to date. Each loop has one request in flight at a time.
-import { get } from "./api.js";
+import { get, writes } from "./api.js";
 import { el, fillIfChanged } from "./dom.js";
 import { note } from "./widgets.js";
 
 /** `overview` is the last answer of /api/survey; `fault` says why there is no newer one. */
 export const survey = { overview: null, fault: null };
 
-const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));
+export const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));
+export const isShown = (element) => element.isConnected && !element.closest("[hidden]");
 
 export async function watchSurvey(onAnswer) {
   for (;;) {
     try {
-      Object.assign(survey, { overview: await get("/survey", {}, 8000), fault: null });
+      Object.assign(survey, { overview: await get("/survey", {}, 5000), fault: null });
     } catch (error) {
       survey.fault = error.message;
     }
@@ -20,9 +21,12 @@ export async function watchSurvey(onAnswer) {
   }
 }
 
+/** Changes whenever an answer from the server may have. */
+export const moment = () => `${survey.overview.revision} ${writes.count}`;
+
 /**
- * Run `update` whenever the survey, the theme or what `choices` returns has changed.
- * Returns an element that shows why the last update failed, if it did.
+ * Run `update` whenever the survey, the theme or what `choices` returns has changed, while the
+ * returned element is on screen. That element shows why the last update failed, if it did.
  */
 export function keepDrawn(update, choices = () => null, restMs = 1000) {
   const fault = el("div", { class: "stack" });
@@ -30,9 +34,9 @@ export function keepDrawn(update, choices = () => null, restMs = 1000) {
   let [drawnRevision, drawnView, restUntil] = [null, null, 0];
 
   async function refresh() {
-    if (survey.fault || !survey.overview) return;
+    if (survey.fault || !survey.overview || !isShown(fault)) return;
     const { revision } = survey.overview;
-    const view = JSON.stringify([document.documentElement.dataset.theme, choices()]);
+    const view = JSON.stringify([document.documentElement.dataset.theme, writes.count, choices()]);
     const started = performance.now();
     if (view === drawnView && (revision === drawnRevision || started < restUntil)) return;
     try {
@@ -47,7 +51,21 @@ export function keepDrawn(update, choices = () => null, restMs = 1000) {
     restUntil = performance.now() + Math.max(restMs, performance.now() - started);
   }
 
-  const loop = () => refresh().then(() => setTimeout(loop, 50));
+  const loop = () => refresh().then(() => setTimeout(loop, 20));
   setTimeout(loop);
   return fault;
+}
+
+/** An element that shows `draw(answer)` for a route, and follows the survey. */
+export function following(path, draw, restMs = 2000) {
+  const body = el("div", { class: "stack" });
+  const update = async () => {
+    // An old answer must not stand for data that can no longer be processed.
+    const answer = await get(path).catch((error) => {
+      if (!error.offline) fillIfChanged(body, null, () => null);
+      throw error;
+    });
+    fillIfChanged(body, answer, draw);
+  };
+  return [keepDrawn(update, undefined, restMs), body];
 }

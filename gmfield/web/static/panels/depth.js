@@ -1,7 +1,9 @@
 // The depth of the tapped anomaly: the answer, the fitted profile, and a section beneath it.
 import { get } from "../api.js";
 import { el, fill } from "../dom.js";
+import { cross } from "../map/layers.js";
 import { axis, colour, draw, plotArea } from "../plot.js";
+import { shared } from "../shared.js";
 import { fixed, named, rounded, t } from "../text.js";
 import { keepDrawn } from "../watch.js";
 import { card, empty, hint, note, stack } from "../widgets.js";
@@ -19,7 +21,7 @@ function answer(depth) {
   return [
     el("p", { class: "figure" }, t("depth.answer", words)),
     el("p", {}, t("depth.interval", words)),
-    hint(t("depth.place", words)),
+    hint(t("place", words)),
   ];
 }
 
@@ -59,32 +61,32 @@ const layout = (depth) => ({
   }),
 });
 
-export function depthPanel(shared) {
+export function depthPanel() {
   const [words, area] = [stack(), plotArea(t("depth.section"), "section")];
   words.setAttribute("role", "status");
-  let shownFor;
+  let shownFor, target;
 
   function showNone(...explanation) {
-    shared.target = null;
+    target = null;
     area.hidden = true;
     fill(words, explanation);
   }
 
   async function update() {
-    const { tapped } = shared;
+    const { picked: tapped, channel } = shared;
     const isNewTap = tapped !== shownFor;
     shownFor = tapped;
     if (!tapped) return showNone(empty(t("depth.none")));
     if (isNewTap) showNone(empty(t("working")));
-    const depth = await get("/depth", tapped).catch((error) => {
+    const depth = await get("/depth", { ...tapped, channel }).catch((error) => {
       if (error.offline) throw error;
       return { warnings: [error.message] };
     });
-    if (tapped !== shared.tapped) return;
+    if (tapped !== shared.picked) return;
     const warnings = depth.warnings.map((warning) => note(warning));
     if (depth.depth_m == null) showNone(el("p", { class: "figure" }, t("depth.no_estimate")), warnings);
     else {
-      shared.target = depth;
+      target = depth;
       area.hidden = false;
       fill(words, answer(depth), warnings);
       await draw(area, section(depth), layout(depth));
@@ -92,7 +94,7 @@ export function depthPanel(shared) {
     if (isNewTap) words.scrollIntoView({ block: "nearest" });
   }
 
-  const panel = card(t("depth.title"), null, keepDrawn(update, () => shared.tapped, 5000), words, area);
+  const panel = card(t("depth.title"), null, keepDrawn(update, () => shared.picked, 5000), words, area);
   panel.classList.add("depth");
-  return panel;
+  return { element: panel, overlay: () => [cross(target ?? shared.picked)] };
 }

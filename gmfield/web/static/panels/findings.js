@@ -1,33 +1,31 @@
 // The verdict, and each finding with what to do about it.
-import { get } from "../api.js";
-import { el, fillIfChanged } from "../dom.js";
+import { el } from "../dom.js";
+import { showOnMap } from "../shared.js";
 import { named, t } from "../text.js";
-import { keepDrawn } from "../watch.js";
-import { badge, card, hint } from "../widgets.js";
+import { following } from "../watch.js";
+import { badge, button, card, hint, item, link, row } from "../widgets.js";
 
-const findingRow = ({ severity, message, action }) =>
-  el("div", { class: "finding" }, badge(severity), el("div", {}, el("p", {}, message), hint(action)));
+const findingRow = (finding) =>
+  item(
+    [el("p", { class: "finding" }, badge(finding.severity), " ", finding.message), hint(finding.action)],
+    finding.easting_m != null && button(t("findings.show"), () => showOnMap(finding)),
+  );
 
 const checks = (key, names) =>
   names.length > 0 && hint(t(key, { checks: names.map((name) => named("check", name)).join(", ") }));
 
-export function findingsPanel(shared) {
-  const verdict = el("div", { class: "verdict", role: "status" }, t("working"));
-  const list = el("div", { class: "stack findings", tabindex: 0 });
-  const fault = keepDrawn(async () => {
-    const quality = await get("/qc").catch((error) => {
-      // An earlier pass must not stand for data that could not be checked.
-      fillIfChanged(verdict, "not_checked", badge);
-      throw error;
-    });
-    shared.findings = quality.findings;
-    fillIfChanged(verdict, quality.verdict, badge);
-    fillIfChanged(list, quality, ({ findings, checked, not_checked }) => [
-      findings.length > 2 && hint(t("findings.count", { count: findings.length })),
-      findings.map(findingRow),
-      checks("findings.checked", checked),
-      checks("findings.not_checked", not_checked),
-    ]);
-  });
-  return card(t("findings.title"), verdict, fault, list);
+function verdictOf({ verdict, findings, checked, not_checked }) {
+  if (!checked.length)
+    return [
+      el("p", { class: "verdict" }, badge("not_checked"), t("findings.no_data")),
+      row(link(t("go.log"), "#live"), link(t("go.import"), "#data/import")),
+    ];
+  return [
+    el("p", { class: "verdict", role: "status" }, badge(verdict), t(`verdict.${verdict}`)),
+    findings.length > 0 && el("div", { class: "stack findings", tabindex: 0 }, findings.map(findingRow)),
+    checks("findings.checked", checked),
+    checks("findings.not_checked", not_checked),
+  ];
 }
+
+export const findingsPanel = () => card(t("findings.title"), null, following("/qc", verdictOf, 1000));

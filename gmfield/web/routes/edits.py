@@ -1,0 +1,131 @@
+"""Rejecting, restoring, renaming and re-timing readings, and undoing that."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Annotated
+
+from fastapi import APIRouter
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from firmware_io.records import Kind, Role
+from gmfield.errors import InputError
+from gmfield.store.edits import Action, Selection
+from gmfield.store.store import Store
+from gmfield.web.pipeline import NEEDS_PIPELINE
+from gmfield.web.workspace import SurveyPath
+
+router = APIRouter()
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_YEAR_S = 366 * 86_400
+
+
+def _likely_utc(time: datetime) -> datetime:
+    if not 1900 <= time.year < 2200:
+        raise ValueError("this is not a likely time")
+    return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+Time = Annotated[datetime, AfterValidator(_likely_utc)]
+
+
+class Change(BaseModel):
+    """It applies to the rows that meet every condition given."""
+
+    model_config = ConfigDict(extra="forbid")
+    action: Action
+    new_name: str | None = None
+    shift_s: float | None = Field(default=None, ge=-_YEAR_S, le=_YEAR_S)
+    reason: str = ""
+    kind: Kind | None = None
+    role: Role | None = None
+    source_id: int | None = None
+    line: str | None = None
+    station: str | None = None
+    start: Time | None = Field(default=None, description="UTC unless it names a zone; included.")
+    end: Time | None = None
+
+
+class Edit(Change):
+    id: int
+
+
+class Made(BaseModel):
+    id: int
+    rows: int
+
+
+class Names(BaseModel):
+    lines: list[str]
+    stations: list[str]
+
+
+@router.get("/edits")
+def edits(path: SurveyPath) -> list[Edit]:
+    """The edits in force, oldest first."""
+    with Store.open(path) as store:
+        active = store.edits.active()
+    listed = []
+    for edit in active:
+        where = dict(vars(edit.selection))
+        for end in ("start", "end"):
+            ns = where.pop(f"{end}_ns")
+            where[end] = None if ns is None else _EPOCH + timedelta(microseconds=ns // 1000)
+        where["shift_s" if edit.action == "retime" else "new_name"] = edit.value
+        listed.append(Edit(id=edit.id, action=edit.action, reason=edit.reason, **where))
+    return listed
+
+
+@router.post("/edits", dependencies=NEEDS_PIPELINE)
+def make(path: SurveyPath, change: Change) -> Made:
+    """As `gmfield edit`. One that touches no reading is refused."""
+    from gmfield.survey.editing import make_edit
+
+    where = change.model_dump(include={"kind", "role", "source_id", "line", "station"})
+    selection = Selection(**where, start_ns=_ns(change.start), end_ns=_ns(change.end))
+    with Store.open(path) as store:
+        number, rows = make_edit(store, change.action, selection, _value(change), change.reason)
+    return Made(id=number, rows=rows)
+
+
+@router.delete("/edits/{number}")
+def undo(path: SurveyPath, number: int) -> list[Edit]:
+    """Take an edit back. Its record stays in the survey."""
+    with Store.open(path) as store:
+        store.edits.undo(number)
+    return edits(path)
+
+
+@router.get("/names")
+def names(path: SurveyPath) -> Names:
+    """The lines and stations that an edit can name, in the order measured."""
+    from gmfield.store.frames import edited_series
+
+    with Store.open(path) as store:
+        loaded = edited_series(store, None, None)
+
+    def distinct(column: str, kinds: tuple[str, ...]) -> list[str]:
+        texts = [rows[column] for series, rows in loaded if series.kind in kinds]
+        changes = (n for text in texts for n in [*text[:1], *text[1:][text[1:] != text[:-1]]])
+        return [str(name) for name in dict.fromkeys(changes) if name]
+
+    return Names(
+        lines=distinct("line", ("magnetic", "gravity")),
+        stations=distinct("station", ("gravity", "stations")),
+    )
+
+
+def _value(change: Change) -> str | float | None:
+    if change.action == "retime":
+        if not change.shift_s:
+            raise InputError("Give the seconds to add to the times.")
+        return change.shift_s
+    if change.action.startswith("rename_"):
+        what = change.action.removeprefix("rename_")
+        if getattr(change, what) is None or not (change.new_name or "").strip():
+            raise InputError(f"Choose the {what} to rename, and give its new name.")
+        return (change.new_name or "").strip()
+    return None
+
+
+def _ns(time: datetime | None) -> int | None:
+    return None if time is None else (time - _EPOCH) // timedelta(microseconds=1) * 1000

@@ -1,0 +1,89 @@
+"""Files on their way out."""
+
+import shutil
+from pathlib import Path
+
+from fastapi import APIRouter
+from fastapi.responses import FileResponse
+from pydantic import BaseModel, Field
+
+from gmfield.errors import InputError
+from gmfield.store.store import Store
+from gmfield.web.pipeline import NEEDS_PIPELINE
+from gmfield.web.workspace import SurveyPath, Work
+
+router = APIRouter()
+
+
+class Offer(BaseModel):
+    product: str
+    formats: list[str]
+    channels: list[str] = Field(description="Those to choose from, if it is made from one.")
+
+
+class Order(BaseModel):
+    product: str
+    format: str
+    channel: str | None = None
+
+
+class Download(BaseModel):
+    name: str
+    url: str
+    bytes: int
+    warnings: list[str]
+
+
+@router.get("/exports", dependencies=NEEDS_PIPELINE)
+def offers(path: SurveyPath) -> list[Offer]:
+    """What this survey has to export, and in which formats."""
+    from gmfield.survey.maps import channels
+    from gmfield.web.products import PRODUCTS
+
+    with Store.open(path) as store:
+        return [
+            Offer(
+                product=name,
+                formats=list(product.formats),
+                channels=channels(store) if product.by_channel else [],
+            )
+            for name, product in PRODUCTS.items()
+            if product.is_in(store)
+        ]
+
+
+@router.post("/exports", dependencies=NEEDS_PIPELINE)
+def export(work: Work, order: Order) -> Download:
+    """Write a file, to be fetched from `url`. A format of several files comes as a zip."""
+    from gmfield.web.products import PRODUCTS
+
+    if order.product not in PRODUCTS:
+        raise InputError(f"There is no {order.product!r}. Choose from {', '.join(PRODUCTS)}.")
+    product = PRODUCTS[order.product]
+    if order.format not in product.formats:
+        raise InputError(f"Found {order.format!r}, expected one of {', '.join(product.formats)}.")
+    key, folder = work.new_download()
+    stem = f"{work.survey.stem}-{order.product}"
+    with Store.open(work.survey) as store:
+        warnings = product.write(store, folder / f"{stem}.{order.format}", order.channel)
+    _as_one_file(folder, stem)
+    file = work.download(key)
+    return Download(
+        name=file.name, url=f"/api/exports/{key}", bytes=file.stat().st_size, warnings=warnings
+    )
+
+
+@router.get("/exports/{key}", response_class=FileResponse)
+def download(work: Work, key: str) -> FileResponse:
+    """An exported file. The latest dozen are kept."""
+    file = work.download(key)
+    return FileResponse(file, filename=file.name, media_type="application/octet-stream")
+
+
+def _as_one_file(folder: Path, stem: str) -> None:
+    files = list(folder.iterdir())
+    if len(files) > 1:
+        archive = Path(shutil.make_archive(str(folder), "zip", folder))
+        for file in files:
+            file.unlink()
+        archive.replace(folder / f"{stem}.zip")

@@ -1,0 +1,65 @@
+"""Gravity loops, drift and residuals."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field
+
+from gmfield.plain import plain
+from gmfield.store.store import Store
+from gmfield.web.pipeline import NEEDS_PIPELINE
+from gmfield.web.workspace import SurveyPath
+
+router = APIRouter(dependencies=NEEDS_PIPELINE)
+
+
+class Loop(BaseModel):
+    meter: str
+    station: str = Field(description="Where it starts.")
+    start: str
+    end: str
+    closure_mgal: float | None = Field(description="Null for an open loop.")
+
+
+class Visit(BaseModel):
+    day: int = Field(description="Numbers each meter's working days.")
+    meter: str
+    station: str
+    time: str
+    drift_mgal: float | None = Field(description="The fitted drift since the day's first visit.")
+    residual_mgal: float | None
+
+
+class Station(BaseModel):
+    station: str | None
+    gravity_mgal: float | None
+    sd_mgal: float | None
+    bouguer_mgal: float | None
+    flags: str
+
+
+class Gravity(BaseModel):
+    loops: list[Loop]
+    visits: list[Visit]
+    stations: list[Station]
+    notes: list[str]
+
+
+@router.get("/gravity")
+def gravity(path: SurveyPath) -> Gravity:
+    """The loops, each visit's drift and residual, and the adjusted stations."""
+    from gmfield.survey.flags import with_flags_text
+    from gmfield.survey.gravity.pipeline import gravity_result
+
+    with Store.open(path) as store:
+        result = gravity_result(store)
+    return Gravity(
+        loops=_rows(result.loops, Loop),
+        visits=[],
+        stations=_rows(with_flags_text(result.stations), Station),
+        notes=result.notes,
+    )
+
+
+def _rows(table: Any, model: type[BaseModel]) -> list[Any]:
+    return plain(table.reindex(columns=list(model.model_fields)).to_dict("records"))

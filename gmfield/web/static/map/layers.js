@@ -1,0 +1,68 @@
+// What is drawn on the map, as plotly.js traces.
+import { literal } from "../plot.js";
+
+// Blue to red through pale yellow: it keeps its order for colour-blind eyes.
+const COLOURS = ["#2b3a8f", "#5c9bcb", "#cfe8ef", "#fff6bd", "#fbae5e", "#dd4a2c", "#8f0a26"];
+const OUTLINE = { color: "#000", width: 1.5 };
+
+/** The background is pale. The weaker side is stretched at most fourfold, so noise stays pale too. */
+function colouring([low, median, high]) {
+  const least = Math.max(median - low, high - median, 1e-12) / 4;
+  const [below, above] = [Math.max(median - low, least), Math.max(high - median, least)];
+  const middle = below / (below + above);
+  const stop = (step) => (step <= 3 ? middle * (step / 3) : 1 - (1 - middle) * ((6 - step) / 3));
+  const colorscale = COLOURS.map((shade, step) => [stop(step), shade]);
+  return { zmin: median - below, zmax: median + above, colorscale };
+}
+
+export const heatMap = (grid, more = {}) => ({
+  type: "heatmap",
+  x: grid.easting_m,
+  y: grid.northing_m,
+  z: grid.values,
+  ...colouring(grid.colour_levels),
+  colorbar: {
+    title: { text: literal(grid.unit), side: "right" },
+    orientation: "h",
+    thickness: 12,
+    xpad: 14,
+    y: 1,
+    ypad: 4,
+    exponentformat: "none",
+    nticks: 5,
+    tickangle: 0,
+  },
+  hoverinfo: "skip",
+  ...more,
+});
+
+const markers = (name, x, y, marker) => ({ name, x, y, marker, mode: "markers", hoverinfo: "skip" });
+const lines = (name, x, y, line) => ({ name, x, y, line, mode: "lines", hoverinfo: "skip" });
+
+function places(name, items, marker) {
+  const placed = items.filter((one) => one?.easting_m != null);
+  return markers(name, placed.map((one) => one.easting_m), placed.map((one) => one.northing_m), marker);
+}
+
+/** Several lines of [easting, northing] pairs as one trace. */
+export const paths = (name, all, line) =>
+  lines(name, ...[0, 1].map((axis) => all.flatMap((path) => [...path.map((point) => point[axis]), null])), line);
+
+export const contourLines = (grid) =>
+  lines("contours", grid.contour_easting_m, grid.contour_northing_m, { color: "rgba(0,0,0,0.6)", width: 0.8 });
+export const track = ({ track_easting_m: x, track_northing_m: y }) =>
+  markers("track", x, y, { size: x.length < 400 ? 5 : 2, color: "rgba(0,0,0,0.5)" });
+export const findingMarks = (findings) =>
+  places("findings", findings, { symbol: "triangle-up", size: 14, color: "#ffc933", line: OUTLINE });
+export const cross = (place) => places("cross", [place], { symbol: "cross", size: 16, color: "#fff", line: OUTLINE });
+
+/** White under black, to show on any colour. */
+export const highlighted = (x, y) => [
+  lines("halo", x, y, { color: "#fff", width: 6 }),
+  lines("highlight", x, y, { color: "#000", width: 2 }),
+];
+
+export function backdropImage({ url, bounds_m: [west, south, east, north] }) {
+  const size = { sizex: east - west, sizey: north - south, sizing: "stretch" };
+  return { source: url, xref: "x", yref: "y", x: west, y: north, ...size, layer: "below" };
+}

@@ -1,0 +1,91 @@
+// The anomaly map: its layers, and the choice of what it shows.
+import { get, send, upload } from "../api.js";
+import { el, fillIfChanged } from "../dom.js";
+import { shared } from "../shared.js";
+import { rounded, t } from "../text.js";
+import { keepDrawn, moment } from "../watch.js";
+import * as w from "../widgets.js";
+import { mapFrame } from "./frame.js";
+import * as layers from "./layers.js";
+
+/** `get`, but asked again only when the survey or the query has changed. */
+function remembering(path) {
+  let asked, answer;
+  return async (query = {}) => {
+    const wanted = JSON.stringify([moment(), query]);
+    if (wanted !== asked) [answer, asked] = [await get(path, query), wanted];
+    return answer;
+  };
+}
+
+function backdropControls() {
+  const told = w.outcome();
+  const set = (name) => send("PUT", "/backdrop", { upload: name }).then(() => null);
+  const add = ([file]) => w.attempt(told, () => upload(file).then(() => set(file.name)));
+  const remove = w.action(t("map.backdrop_remove"), told, () => set(null), { hidden: true });
+  return { told, remove, add: w.filePicker(t("map.backdrop_add"), add, { accept: ".tif,.tiff" }) };
+}
+
+/**
+ * `shown` names the layers that are on at first, and `offered` those that have a switch.
+ * `overlay` returns the screen's own traces, and `onPick` hears of each place chosen.
+ */
+export function mapPanel({ size = "", shown, offered = [], cuts = false, overlay = () => [], onPick }) {
+  const on = Object.fromEntries(shown.map((name) => [name, true]));
+  const frame = mapFrame(size, (place) => {
+    shared.picked = place;
+    onPick?.();
+  });
+  const channel = w.select([], {
+    "aria-label": t("map.channel"),
+    onchange: () => Object.assign(shared, { channel: channel.value, picked: null }),
+  });
+  const backdrop = backdropControls();
+  const switches = offered.map((name) => w.toggle(t(`layer.${name}`), name in on, (is) => (on[name] = is)));
+  const tools = el("div", { class: "row", hidden: true }, channel, cuts && w.toggle(t("map.cut"), false, frame.setCutting));
+  const extras = el("div", { class: "row", hidden: true }, switches, offered.includes("colours") && [backdrop.add, backdrop.remove]);
+  const [none, caveats] = [w.stack(w.empty(t("working"))), w.hint()];
+  const [getMap, getDetail, getQuality, getBackdrop] = ["/map", "/map", "/qc", "/backdrop"].map(remembering);
+  let coarsened = false;
+
+  const zoomedWindow = () => (coarsened && frame.isZoomed() ? frame.view().map(Math.round) : null);
+
+  function showChoices(map) {
+    w.setOptions(channel, w.namedOptions("channel", map.channels));
+    channel.value = map.channel;
+    tools.hidden = !map.channels.length;
+    extras.hidden = !map.grid || !offered.length;
+    fillIfChanged(none, [!map.grid, map.reason], () =>
+      !map.grid && (map.reason ? w.empty(map.reason) : w.empty(t("map.none"), w.link(t("go.import"), "#data/import"))),
+    );
+  }
+
+  async function update() {
+    const query = { channel: shared.channel, contours: Boolean(on.contours) };
+    const map = await getMap(query);
+    showChoices(map);
+    if (!map.grid) return void (frame.element.hidden = true, caveats.textContent = "");
+    coarsened = map.grid.coarsened;
+    const window_m = zoomedWindow();
+    const detail = window_m && (await getDetail({ ...query, window_m })).grid;
+    const [grid, picture] = [detail ?? map.grid, await getBackdrop()];
+    backdrop.remove.hidden = !picture;
+    const opacity = on.colours ? (picture ? 0.65 : 1) : 0;
+    const traces = [
+      layers.heatMap(map.grid, { opacity: detail && picture ? 0 : opacity }),
+      detail && layers.heatMap(detail, { opacity, showscale: false }),
+      on.contours && layers.contourLines(grid),
+      on.track && layers.track(grid),
+      on.findings && layers.findingMarks((await getQuality()).findings),
+      overlay(),
+    ];
+    const interval = grid.contour_interval && t("map.interval", { value: +rounded(grid.contour_interval), unit: grid.unit });
+    caveats.textContent = [interval, ...grid.warnings].filter(Boolean).join(" ");
+    await frame.draw(traces.flat().filter(Boolean), grid.crs, picture ? [layers.backdropImage(picture)] : []);
+    if (shared.wanted) await frame.centreOn(shared.wanted);
+    shared.wanted = null;
+  }
+
+  const fault = keepDrawn(update, () => [shared.channel, shared.wanted, on, zoomedWindow(), overlay()], 2000);
+  return w.card(t("map.title"), tools, fault, none, frame.element, extras, backdrop.told, caveats);
+}

@@ -1,0 +1,70 @@
+// Gravity loops, drift, residuals and stations.
+import { get } from "../api.js";
+import { fillIfChanged } from "../dom.js";
+import { axis, colour, dots, draw, line, literal, plotArea, plotTime } from "../plot.js";
+import { fixed, t, utc } from "../text.js";
+import { keepDrawn } from "../watch.js";
+import * as w from "../widgets.js";
+
+const loopTable = (loops) =>
+  w.table(
+    t("gravity.loops"),
+    ["edit.station", "edit.start", "gravity.hours", "gravity.closure", "option.meter"].map((key) => t(key)),
+    loops.map(({ station, start, end, closure_mgal, meter }) => [
+      station,
+      utc(start, 16),
+      fixed((Date.parse(end) - Date.parse(start)) / 3.6e6, 1),
+      closure_mgal == null ? w.badge("warn", t("gravity.open")) : fixed(closure_mgal, 3),
+      meter,
+    ]),
+  );
+
+const stationTable = (stations) =>
+  w.table(
+    t("gravity.stations"),
+    ["edit.station", "gravity.value", "gravity.sd", "gravity.bouguer", "gravity.flags"].map((key) => t(key)),
+    stations.map((one) => [one.station, ...[one.gravity_mgal, one.sd_mgal, one.bouguer_mgal].map((value) => fixed(value, 3)), one.flags]),
+  );
+
+function drawDrift(area, visits) {
+  const x = visits.map((visit) => plotTime(visit.time));
+  const about = { text: visits.map((visit) => literal(visit.station)), hoverinfo: "text+y" };
+  const seen = visits.map((visit) => (visit.residual_mgal == null ? null : visit.drift_mgal + visit.residual_mgal));
+  const traces = [
+    line(t("depth.fitted"), x, visits.map((visit) => visit.drift_mgal), "base", { hoverinfo: "skip" }),
+    dots(t("gravity.visits"), x, seen, "rover", about),
+    dots("", x, visits.map((visit) => visit.residual_mgal), "rover", { ...about, yaxis: "y2", showlegend: false }),
+  ];
+  return draw(area, traces, {
+    uirevision: x[0],
+    xaxis: axis("", { type: "date", anchor: "y2", nticks: 6 }),
+    yaxis: axis(t("gravity.drift_axis"), { domain: [0.48, 1], fixedrange: true }),
+    yaxis2: axis(t("gravity.residual_axis"), { domain: [0, 0.4], fixedrange: true, zeroline: true, zerolinecolor: colour("ink") }),
+  });
+}
+
+export function gravityTab() {
+  const [area, words, loops, stations] = [plotArea(t("gravity.drift"), "section"), w.stack(), w.stack(), w.stack()];
+  const day = w.select([], { "aria-label": t("gravity.day") });
+  const drift = w.card(t("gravity.drift"), day, area);
+  const tables = w.columns("halves", w.card(t("gravity.loops"), null, loops), w.card(t("gravity.stations"), null, stations));
+  drift.hidden = tables.hidden = true;
+
+  async function update() {
+    const gravity = await get("/gravity");
+    tables.hidden = !gravity.stations.length;
+    drift.hidden = !gravity.visits.length;
+    fillIfChanged(words, [tables.hidden, gravity.notes], () =>
+      tables.hidden
+        ? w.card(t("data.gravity"), null, w.empty(t("gravity.none"), w.link(t("go.import"), "#data/import")))
+        : gravity.notes.map((text) => w.note(text)),
+    );
+    fillIfChanged(loops, gravity.loops, loopTable);
+    fillIfChanged(stations, gravity.stations, stationTable);
+    const days = Object.groupBy(gravity.visits, (visit) => visit.day);
+    w.setOptions(day, Object.entries(days).map(([number, [first]]) => [number, `${utc(first.time, 10)} ${first.meter}`]));
+    if (day.value) await drawDrift(area, days[day.value]);
+  }
+
+  return [keepDrawn(update, () => day.value, 5000), words, drift, tables];
+}

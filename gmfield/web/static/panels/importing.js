@@ -1,0 +1,189 @@
+// Dropped files: what each holds, the options that settle its doubts, and its import.
+import { ask, get, send, upload, uploadPath } from "../api.js";
+import { el, fill } from "../dom.js";
+import { count, named, t, typedNumber } from "../text.js";
+import { following, pause } from "../watch.js";
+import * as w from "../widgets.js";
+
+// Messages name the command line's options; here they are fields.
+const FLAGS = {
+  "--role": "role",
+  "--date": "date",
+  "--date-order": "date_order",
+  "--utc-offset": "utc_offset_h",
+  "--crs": "crs",
+  "--sheet": "sheet",
+  "--calibration": "calibration",
+  "--meter": "meter",
+  "--dial-constant": "dial_constant",
+  "--allow-truncated": "allow_truncated",
+  "--column": "columns",
+};
+const NUMBERS = ["utc_offset_h", "dial_constant"];
+const TYPING_MS = 300;
+const SKIPPED_SHOWN = 5;
+
+const flagsIn = (message) => (message.match(/--[a-z-]+/g) ?? []).map((flag) => FLAGS[flag]);
+const inOurWords = (message) =>
+  message.replace(/(--[a-z-]+)( [A-Z][A-Z-]{3,}\b(?![:=]))?/g, (all, flag) => (flag in FLAGS ? `“${t(`option.${FLAGS[flag]}`)}”` : all));
+
+function summary(file) {
+  if (file.cols) return el("p", {}, t("import.grid", file));
+  const skipped = file.skipped.slice(0, SKIPPED_SHOWN).map((row) => t("import.skipped_line", row));
+  const zone = file.last_time?.endsWith("Z") ? "UTC" : t("import.no_zone");
+  const clock = (time) => time.slice(0, 19).replace("T", " ");
+  return w.stack(
+    el("p", {}, el("b", {}, t("import.rows", { rows: count(file.readings) })), ` · ${file.format} · ${file.role.split("+").map((role) => named("role", role)).join(", ")}`),
+    file.first_time && w.hint(`${clock(file.first_time)} – ${clock(file.last_time)} (${zone})`),
+    file.first_value != null && w.hint(t("import.values", { first: +file.first_value.toPrecision(9), last: +file.last_value.toPrecision(9), unit: file.unit })),
+    file.warnings.map((warning) => w.note(inOurWords(warning))),
+    skipped.length > 0 && [w.note(t("import.skipped", { rows: count(file.skipped.length) })), skipped.map(w.hint)],
+  );
+}
+
+function optionsForm(onchange) {
+  const automatic = ["", t("option.automatic")];
+  const controls = {
+    role: w.select([automatic, ...w.namedOptions("role", ["rover", "base", "positions"])]),
+    date: w.input({ type: "date" }),
+    date_order: w.select([automatic, ...w.namedOptions("option", ["dmy", "mdy"])]),
+    utc_offset_h: w.input(),
+    crs: w.input({ placeholder: "EPSG:32621" }),
+    sheet: w.input(),
+    calibration: w.select([]),
+    meter: w.input(),
+    dial_constant: w.input({ inputmode: "decimal" }),
+    allow_truncated: w.select([["", t("no")], ["true", t("yes")]]),
+  };
+  const labels = Object.fromEntries(Object.entries(controls).map(([name, one]) => [name, w.labelled(t(`option.${name}`), one)]));
+  const pairs = w.stack();
+  let latest = { head: [], column_names: [] };
+
+  function addPair() {
+    const cells = latest.head.flatMap((text) => text.split(/[,;\t]/.test(text) ? /[,;\t]/ : /\s+/));
+    const headings = new Set(cells.map((cell) => cell.trim().replaceAll('"', "")).filter((cell) => /^\D/.test(cell)));
+    const meaning = w.select(latest.column_names.map((name) => [name, name]));
+    pairs.append(w.fields(w.labelled(t("option.heading"), w.suggesting([...headings])), w.labelled(t("option.meaning"), meaning)));
+  }
+
+  labels.columns = w.button(t("option.columns"), addPair);
+  const head = el("pre", { tabindex: 0 });
+  const element = w.folded(t("import.options"), head, w.fields(Object.values(labels)), pairs);
+  // Not on "change": that comes as the finger lands on Import, which would then be disabled.
+  element.addEventListener("input", onchange);
+  return {
+    element,
+    offerTables: (names) => w.setOptions(controls.calibration, [["", "–"], ...names.map((name) => [name, name])]),
+    show(preview) {
+      latest = preview;
+      head.textContent = preview.head.join("\n");
+      const wanted = flagsIn(preview.problem ?? "");
+      for (const [name, label] of Object.entries(labels)) label.classList.toggle("wanted", wanted.includes(name));
+      if (preview.problem) element.open = true;
+    },
+    values() {
+      const given = Object.entries(controls).filter(([, one]) => one.value.trim());
+      const read = (name, text) => (NUMBERS.includes(name) ? typedNumber(text, t(`option.${name}`)) : text.trim());
+      const columns = [...pairs.children].map((pair) => ["select", "input"].map((tag) => pair.querySelector(tag).value));
+      return {
+        ...Object.fromEntries(given.map(([name, one]) => [name, read(name, one.value)])),
+        columns: Object.fromEntries(columns.filter(([, heading]) => heading)),
+      };
+    },
+  };
+}
+
+function waitingFile(name, onGone) {
+  const [found, told] = [w.stack(), w.outcome()];
+  const form = optionsForm(preview);
+  let [previews, isGrid] = [0, false];
+
+  async function preview() {
+    const mine = ++previews;
+    take.disabled = true;
+    fill(found, w.hint(t("working")));
+    fill(told);
+    await pause(TYPING_MS);
+    if (mine !== previews) return;
+    try {
+      const answer = await ask(`${uploadPath(name)}/preview`, form.values());
+      if (mine !== previews) return;
+      form.show(answer);
+      take.disabled = Boolean(answer.problem);
+      isGrid = answer.files.some((file) => file.cols);
+      take.textContent = t(isGrid ? "import.take_dem" : "import.take");
+      const titled = (file) => [answer.files.length > 1 && el("b", {}, file.file), summary(file)];
+      fill(found, answer.problem ? w.note(inOurWords(answer.problem), "fail") : answer.files.map(titled));
+    } catch (error) {
+      if (mine === previews) fill(found, w.note(error.message, "fail"));
+    }
+  }
+
+  async function takeIn() {
+    const files = await send("POST", `${uploadPath(name)}/import`, { ...form.values(), ...(isGrid && { role: "dem" }) });
+    await onGone(files.map((file) => [
+      w.note(t("import.done", { name: file.file, added: count(file.added ?? 0) }), "pass"),
+      !file.added && file.warnings?.map((warning) => w.hint(inOurWords(warning))),
+    ]));
+  }
+
+  const take = w.action(t("import.take"), told, takeIn, { class: "primary" });
+  const drop = w.action(t("remove"), told, () => ask(uploadPath(name), undefined, "DELETE").then(() => onGone()));
+  return { element: w.card(name, w.row(take, drop), told, found, form.element), form, preview };
+}
+
+function sourceList(sources) {
+  if (!sources.length) return w.empty(t("sources.none"));
+  return sources.map((source) =>
+    w.item([
+      el("b", {}, source.name),
+      w.hint([source.format, ...source.roles.map((role) => named("role", role)), t("import.rows", { rows: count(source.rows) })].join(" · ")),
+      source.skipped > 0 && w.hint(t("import.skipped", { rows: count(source.skipped) })),
+      source.warnings.map((warning) => w.hint(`▲ ${inOurWords(warning)}`)),
+    ]),
+  );
+}
+
+export function importTab() {
+  const [cards, told, done] = [w.stack(), w.outcome(), w.outcome()];
+  const waiting = new Map();
+
+  async function showWaiting(fresh = []) {
+    const { names } = await get("/uploads");
+    for (const [name, file] of waiting) {
+      if (names.includes(name) && !fresh.includes(name)) continue;
+      file.element.remove();
+      waiting.delete(name);
+    }
+    const added = names.filter((name) => !waiting.has(name));
+    for (const name of added) {
+      waiting.set(name, waitingFile(name, (news) => (done.prepend(w.stack(news)), showWaiting())));
+      cards.append(waiting.get(name).element);
+    }
+    for (const [name, file] of waiting) file.form.offerTables(names.filter((other) => other !== name));
+    for (const name of added) waiting.get(name).preview();
+  }
+
+  const receive = (files) =>
+    w.attempt(told, async () => {
+      fill(done);
+      try {
+        for (const file of files) {
+          fill(told, w.hint(t("import.sending", { name: file.name })));
+          await upload(file);
+        }
+      } finally {
+        await showWaiting(files.map((file) => file.name));
+      }
+    });
+
+  const target = el(
+    "div",
+    { class: "drop", ondrop: (event) => receive([...event.dataTransfer.files]) },
+    el("p", {}, t("import.drop")),
+    w.filePicker(t("import.choose"), receive, { multiple: true }),
+    w.hint(t("import.limit")),
+  );
+  w.attempt(told, showWaiting);
+  return w.columns("wide-narrow", w.stack(target, told, done, cards), w.card(t("sources.title"), null, following("/sources", sourceList)));
+}

@@ -1,0 +1,76 @@
+// Every setting, and what the latest change did to the results.
+import { send } from "../api.js";
+import { el } from "../dom.js";
+import { count, named, rounded, t } from "../text.js";
+import { following } from "../watch.js";
+import * as w from "../widgets.js";
+
+const shown = (value) => (value == null ? "" : typeof value === "object" ? JSON.stringify(value) : String(value));
+
+function effectOf({ columns, flags_before, flags_after, verdict_before, verdict_after, problem }) {
+  if (problem) return w.note(problem, "fail");
+  const flags = Object.keys({ ...flags_before, ...flags_after }).filter((name) => flags_before[name] !== flags_after[name]);
+  const lines = [
+    ...columns.map(({ column, changed, rms, largest }) =>
+      t("effect.column", { column, rows: count(changed), rms: rounded(rms), largest: rounded(largest) }),
+    ),
+    ...flags.map((flag) => t("effect.flag", { flag, before: count(flags_before[flag] ?? 0), after: count(flags_after[flag] ?? 0) })),
+  ];
+  if (verdict_before !== verdict_after)
+    lines.push(t("effect.verdict", { before: named("status", verdict_before ?? "not_checked"), after: named("status", verdict_after) }));
+  return [w.note(t(lines.length ? "effect.saved" : "effect.none"), "pass"), lines.map((text) => el("p", {}, text))];
+}
+
+function settingRow(setting, told) {
+  const { key, value, choices } = setting;
+  const usual = t("settings.default", { value: shown(setting.default) || "–" });
+  const isFamily = key.endsWith("*");
+  const member = isFamily && w.input({ "aria-label": t("settings.member"), placeholder: t("settings.member") });
+  const [control, list] = setting.only_choices
+    ? [w.select([["", usual], ...choices.map((word) => [word, word])], { "aria-label": key })]
+    : w.suggesting(choices, { "aria-label": key, placeholder: isFamily ? t("settings.value") : usual });
+  control.value = shown(value);
+  const save = async () =>
+    effectOf(await send("PATCH", "/settings", { [isFamily ? key.slice(0, -1) + member.value.trim() : key]: control.value }));
+  if (!isFamily) control.onchange = () => w.attempt(told, save);
+  return el(
+    "div",
+    { class: "setting" },
+    el("div", {}, el("code", {}, key), w.hint(setting.help)),
+    w.row(member, control, list, isFamily && w.action(t("add"), told, save)),
+    told,
+  );
+}
+
+function summaryOf(summaries) {
+  const filled = Object.entries(summaries).filter(([, one]) => one.readings || one.stations);
+  if (!filled.length) return w.empty(t("processing.none"), w.link(t("go.import"), "#data/import"));
+  const fact = (label, value) => el("p", { class: "fact" }, el("span", {}, label), el("b", {}, value));
+  return filled.map(([kind, { notes, flags, ...facts }]) => [
+    el("h3", {}, named("subject", kind)),
+    Object.entries(facts).map(([name, value]) =>
+      typeof value === "number" && fact(named("fact", name), Number.isInteger(value) ? count(value) : value.toFixed(3)),
+    ),
+    Object.entries(flags).map(([flag, rows]) => fact(t("processing.flagged", { flag }), count(rows))),
+    notes.map((text) => w.note(text)),
+  ]);
+}
+
+export function settingsTab() {
+  // Kept between redraws: saving a setting redraws the list, and its effect must stay to be read.
+  const [outcomes, groups] = [{}, {}];
+  function list(settings) {
+    const bySubject = Object.groupBy(settings, (setting) => setting.key.split(".")[0]);
+    return Object.entries(bySubject).map(([subject, members]) => {
+      groups[subject] ??= w.folded(named("subject", subject));
+      const wanted = members.map((one) => settingRow(one, (outcomes[one.key] ??= w.outcome())));
+      groups[subject].lastChild.replaceChildren(...wanted);
+      return groups[subject];
+    });
+  }
+  return w.columns(
+    "wide-narrow",
+    w.card(t("data.settings"), null, w.hint(t("settings.help")), following("/settings", list)),
+    w.card(t("processing.title"), null, following("/processing", summaryOf, 5000)),
+  );
+}

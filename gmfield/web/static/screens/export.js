@@ -1,0 +1,30 @@
+// Export: each product of the survey, in each of its formats.
+import { ask, get } from "../api.js";
+import { el, fillIfChanged } from "../dom.js";
+import { count, named, t } from "../text.js";
+import { keepDrawn } from "../watch.js";
+import * as w from "../widgets.js";
+
+export function offered({ name, url, bytes, warnings }) {
+  const again = el("a", { class: "button", href: url, download: name }, `${name} · ${t("unit.kb", { value: count(Math.ceil(bytes / 1000)) })}`);
+  again.click();
+  return [w.row(again), warnings.map((warning) => w.note(warning))];
+}
+
+function productCard({ product, formats, channels }) {
+  const told = w.outcome();
+  const channel = channels.length > 0 && w.select(w.namedOptions("channel", channels), { "aria-label": t("map.channel") });
+  const order = async (format) => offered(await ask("/exports", { product, format, channel: channel.value }));
+  const buttons = formats.map((format) => w.action(named("format", format), told, () => order(format)));
+  return w.card(named("product", product), channel, w.hint(named("about", product)), w.row(buttons), told);
+}
+
+export function exportScreen() {
+  const [cards, words] = [w.columns("cards"), w.stack(w.empty(t("working")))];
+  async function update() {
+    const offers = await get("/exports");
+    fillIfChanged(words, offers.length < 3, (few) => few && w.empty(t("export.none"), w.link(t("go.import"), "#data/import")));
+    fillIfChanged(cards, offers, () => offers.map(productCard));
+  }
+  return [keepDrawn(update, undefined, 10_000), words, cards, w.row(w.link(t("export.api"), "/api/docs"))];
+}

@@ -1,0 +1,15 @@
+// What the screens share: the layer on the map, and the place or cut chosen on it.
+
+export const shared = {
+  // Until the user chooses a channel, the server does: the best may appear later than others.
+  channel: null,
+  // easting_m and northing_m, with to_easting_m and to_northing_m for a cut.
+  picked: null,
+  // A place that the map should move to, once.
+  wanted: null,
+};
+
+export function showOnMap({ easting_m, northing_m }) {
+  shared.wanted = shared.picked = { easting_m, northing_m };
+  location.hash = "map";
+}

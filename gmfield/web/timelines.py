@@ -1,0 +1,51 @@
+"""The measured field against time, kept in memory so that panning a season is quick."""
+
+import threading
+
+import numpy as np
+
+from firmware_io.records import Role
+from gmfield.store.frames import edited_series
+from gmfield.store.store import Store
+
+# Milliseconds since 1970 UTC, in order, and nT.
+Samples = tuple[np.ndarray, np.ndarray]
+
+
+class Timelines:
+    def __init__(self) -> None:
+        self._kept: dict[Role, tuple[object, object, Samples]] = {}
+        self._loading = threading.Lock()
+
+    def up_to(self, store: Store, role: Role, end_ms: float) -> Samples:
+        """All of a role's readings that may lie before this time. Rejected ones are NaN."""
+        with self._loading, store.reading():
+            series = store.series.all("magnetic", role)
+            made_of = ([one.id for one in series], store.edits.active())
+            rows = [one.row_count for one in series]
+            if role in self._kept and self._kept[role][0] == made_of:
+                _, rows_then, samples = self._kept[role]
+                # A logger only adds later readings, which cannot change an earlier span.
+                if rows_then == rows or (len(samples[0]) and end_ms < samples[0][-1]):
+                    return samples
+            samples = _load(store, role)
+            self._kept[role] = (made_of, rows, samples)
+            return samples
+
+
+def _load(store: Store, role: Role) -> Samples:
+    parts = [rows for _, rows in edited_series(store, "magnetic", role) if "field_nt" in rows]
+    if not parts:
+        return np.empty(0), np.empty(0)
+    return in_time_order(
+        np.concatenate([rows["time"] for rows in parts]),
+        np.concatenate([np.where(r["flag_rejected"], np.nan, r["field_nt"]) for r in parts]),
+    )
+
+
+def in_time_order(time: np.ndarray, values: np.ndarray) -> Samples:
+    """Times in milliseconds with their values, less the readings that have no time."""
+    if np.isnat(time).any() or (time[1:] < time[:-1]).any():
+        order = np.argsort(time, kind="stable")[: np.count_nonzero(~np.isnat(time))]
+        time, values = time[order], values[order]
+    return time.view(np.int64) / 1e6, values

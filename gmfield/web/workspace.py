@@ -1,0 +1,75 @@
+"""What one running dashboard holds: its survey's path, and files on their way in and out."""
+
+import re
+import secrets
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from gmfield.errors import InputError
+from gmfield.web.timelines import Timelines
+
+_DOWNLOADS_KEPT = 12
+# A separator, a drive, or a name that Windows takes for a device or trims to another name.
+_NOT_A_PLAIN_NAME = re.compile(
+    r'[\x00-\x1f/\\:*?"<>|]|^\.|[. ]$|^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)', re.IGNORECASE
+)
+
+
+class Workspace:
+    def __init__(self, survey: Path) -> None:
+        self.survey = survey
+        self.timelines = Timelines()
+        self._scratch = tempfile.TemporaryDirectory(prefix="gmfield-", ignore_cleanup_errors=True)
+        self.scratch = Path(self._scratch.name)
+        self.uploads = self.scratch / "uploads"
+        self.uploads.mkdir()
+        self._downloads: dict[str, Path] = {}
+
+    def close(self) -> None:
+        self._scratch.cleanup()
+
+    def upload(self, name: str) -> Path:
+        """Where the upload of this name is kept. No name leads out of the folder."""
+        if not 0 < len(name.encode()) <= 200 or _NOT_A_PLAIN_NAME.search(name):
+            raise InputError(f"{name[:200]!r} cannot be used as a file's name. Rename the file.")
+        return self.uploads / name
+
+    def uploaded(self, name: str) -> Path:
+        if not (path := self.upload(name)).is_file():
+            raise InputError(f"{name} has not been uploaded. Choose the file again.")
+        return path
+
+    def new_download(self) -> tuple[str, Path]:
+        """A key, and the empty folder whose file is offered under it."""
+        for old in list(self._downloads)[:-_DOWNLOADS_KEPT]:
+            shutil.rmtree(self._downloads.pop(old, self.scratch / old), ignore_errors=True)
+        key = secrets.token_hex(8)
+        self._downloads[key] = folder = self.scratch / key
+        folder.mkdir()
+        return key, folder
+
+    def download(self, key: str) -> Path:
+        for file in self._downloads[key].iterdir() if key in self._downloads else ():
+            return file
+        raise InputError("That download has expired. Export it again.")
+
+    def without_folders(self, message: str) -> str:
+        """Users know their files by name, not by where the server keeps them."""
+        return re.sub(re.escape(str(self.scratch)) + r"[/\\]\w+[/\\]", "", message)
+
+
+async def _workspace(request: Request) -> Workspace:
+    return request.app.state.workspace
+
+
+async def _survey_path(request: Request) -> Path:
+    return request.app.state.workspace.survey
+
+
+Work = Annotated[Workspace, Depends(_workspace)]
+# A store belongs to one thread, so each route opens its own.
+SurveyPath = Annotated[Path, Depends(_survey_path)]
