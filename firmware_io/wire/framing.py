@@ -1,25 +1,42 @@
 """Records out of a byte stream that may be split anywhere."""
 
 import re
-from collections.abc import Iterator
+from typing import Protocol
 
-_LONGEST_RECORD = 512
-# Restarting at each $ confines garbage, or a lost line end, to the record it touches.
-_RECORD = re.compile(rb"\$([^$\r\n]{0,%d})[\r\n]" % _LONGEST_RECORD)
+LONGEST_LINE = 1024
+# A record (None for bytes that make none), and how many bytes have come since its first.
+Frame = tuple[bytes | None, int]
 
 
-class DollarLines:
-    """Text records that start with $ and end with CR or LF."""
+class Framer(Protocol):
+    def feed(self, data: bytes) -> list[Frame]:
+        """The records that these bytes complete."""
 
-    def __init__(self) -> None:
+
+class Lines:
+    """Records that end in any of some bytes. Of an endless one, only the end is kept."""
+
+    def __init__(self, ends: bytes = b"\r\n") -> None:
+        self._split = re.compile(b"[%s]" % re.escape(ends)).split
         self._unfinished = b""
 
-    def feed(self, data: bytes) -> Iterator[tuple[str, int]]:
-        """Each record that these bytes complete, and how many bytes followed it."""
+    def feed(self, data: bytes) -> list[Frame]:
         buffer = self._unfinished + data
-        start = buffer.rfind(b"$")
-        tail = buffer[start:] if start >= 0 else b""
-        ended = b"\r" in tail or b"\n" in tail or len(tail) > _LONGEST_RECORD + 1
-        self._unfinished = b"" if ended else tail
-        for found in _RECORD.finditer(buffer):
-            yield found[1].decode("latin-1"), len(buffer) - found.end()
+        *lines, rest = self._split(buffer)
+        self._unfinished = rest[-LONGEST_LINE:]
+        frames: list[Frame] = []
+        after = len(buffer)
+        for line in lines:
+            after -= len(line)
+            if line:
+                kept = line[-LONGEST_LINE:]
+                frames.append((kept, after + len(kept)))
+            after -= 1
+        return frames
+
+
+class NoRecords:
+    """For bytes that are only recorded."""
+
+    def feed(self, data: bytes) -> list[Frame]:
+        return []

@@ -1,59 +1,76 @@
 """The instruments that can be logged and simulated."""
 
-import math
-import random
-from collections.abc import Callable
-from dataclasses import dataclass
-from datetime import datetime
-from typing import Protocol
+from collections.abc import Mapping
+from dataclasses import replace
 
 from firmware_io.errors import InputError
-from firmware_io.records import Kind
-from firmware_io.wire import g882, nmea
-
-
-class Decoder(Protocol):
-    def decode(self, record: str, now_ns: int) -> dict[str, float] | None:
-        """A row, None for a record that holds none, or ValueError for a damaged one."""
-
-
-@dataclass(frozen=True)
-class Instrument:
-    name: str
-    kind: Kind
-    decoder: Callable[[], Decoder]
-    baud: int
-    # What the instrument would send at this time, and how often it does.
-    simulate: Callable[[datetime], bytes]
-    rate_hz: float
-
-
-def _simulated_walk_m(time: datetime) -> tuple[float, float]:
-    """Up and down ten 60 m lines. It depends only on the time, so two simulators agree."""
-    line, along_m = divmod(time.timestamp() % 600, 60)
-    return 3 * line, 60 - along_m if line % 2 else along_m
-
-
-def _simulate_g882(time: datetime) -> bytes:
-    east_m, north_m = _simulated_walk_m(time)
-    pole_nt = 120 * 6**3 / math.hypot(east_m - 12, north_m - 30, 6) ** 3
-    return g882.encode(49_500 + pole_nt + random.gauss(0, 0.05))
-
-
-def _simulate_nmea(time: datetime) -> bytes:
-    east_m, north_m = _simulated_walk_m(time)
-    return nmea.encode(time, (15 + east_m / 71_700, 50 + north_m / 111_230, 250.0))
-
+from firmware_io.wire import (
+    aps1540,
+    explorer,
+    g882,
+    gem,
+    hmr2300,
+    lemi025,
+    marine_gravimeters,
+    nmea,
+    pos1,
+    qtfm,
+    undecoded,
+)
+from firmware_io.wire.driver import Instrument
+from firmware_io.wire.line_format import LineFormat
 
 INSTRUMENTS = (
-    Instrument("g882", "magnetic", g882.G882Decoder, 9600, _simulate_g882, 10.0),
-    Instrument("nmea", "fixes", nmea.NmeaDecoder, 4800, _simulate_nmea, 1.0),
+    gem.GSM19,
+    gem.GSM90,
+    pos1.POS1,
+    explorer.EXPLORER,
+    g882.ASCII,
+    g882.PACKED,
+    qtfm.QTFM,
+    lemi025.LEMI025,
+    aps1540.APS1540,
+    hmr2300.ASCII,
+    hmr2300.BINARY,
+    marine_gravimeters.BGM3,
+    marine_gravimeters.AT1M,
+    undecoded.SCINTREX,
+    nmea.NMEA,
+    undecoded.RAW,
 )
+_ALIASES = {
+    "g823": "g882",
+    "g823bcd": "g882bcd",
+    "seaspy": "explorer",
+    "lemi036": "lemi025",
+    "cg3": "scintrex",
+    "cg5": "scintrex",
+}
 
 
-def instrument_named(name: str) -> Instrument:
-    for instrument in INSTRUMENTS:
-        if instrument.name == name.lower().replace("-", ""):
-            return instrument
-    known = ", ".join(instrument.name for instrument in INSTRUMENTS)
-    raise InputError(f"There is no instrument {name!r}. Choose from {known}.")
+def plain_name(name: str) -> str:
+    plain = name.lower().replace("-", "")
+    return _ALIASES.get(plain, plain)
+
+
+def all_instruments(formats: Mapping[str, str] | None = None) -> list[Instrument]:
+    """The user's own line formats, given by name, and then the built-in ones."""
+    own = [LineFormat(text).instrument(plain_name(name)) for name, text in (formats or {}).items()]
+    return [*own, *(i for i in INSTRUMENTS if all(i.name != mine.name for mine in own))]
+
+
+def instrument_named(name: str, formats: Mapping[str, str] | None = None) -> Instrument:
+    """`NAME+nmea` is an instrument that shares its port with a GNSS receiver."""
+    known = {instrument.name: instrument for instrument in all_instruments(formats)}
+    parts = sorted(map(plain_name, name.split("+")), key=lambda part: part == "nmea")
+    if parts[0] not in known or parts[1:] not in ([], ["nmea"]):
+        raise InputError(
+            f"There is no instrument {name!r}. Choose from {', '.join(known)}; add +nmea for a "
+            "port shared with GNSS; or describe its lines in the setting log.format.NAME."
+        )
+    instrument = known[parts[0]]
+    if len(parts) == 1:
+        return instrument
+    if not instrument.shares_port:
+        raise InputError(f"{instrument.name} cannot share a port with NMEA. Use a port for each.")
+    return replace(instrument, with_nmea=True)

@@ -8,7 +8,8 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
 from firmware_io.errors import InputError
-from firmware_io.wire.instruments import Instrument
+from firmware_io.wire.driver import Instrument
+from firmware_io.wire.nmea import NMEA
 from firmware_io.wire.transport import open_port
 
 Send = Callable[[bytes], object]
@@ -43,9 +44,15 @@ def simulator_port(name: str | None, baud: int) -> Iterator[tuple[str, Send]]:
         os.close(theirs)
 
 
-def run_simulator(instrument: Instrument, send: Send, duration_s: float) -> None:
-    start, count = time.monotonic(), 0
-    while (due_s := count / instrument.rate_hz) < duration_s:
+def run_simulator(
+    instrument: Instrument, send: Send, duration_s: float, rate_hz: float | None = None
+) -> None:
+    start, count, fixes = time.monotonic(), 0, 0
+    while (due_s := count / (rate_hz or instrument.rate_hz)) < duration_s:
         time.sleep(max(0.0, start + due_s - time.monotonic()))
-        send(instrument.simulate(datetime.now(UTC)))
+        now = datetime.now(UTC)
+        send(instrument.simulate(now))
+        if instrument.with_nmea and due_s >= fixes:
+            send(NMEA.simulate(now))
+            fixes = int(due_s) + 1
         count += 1

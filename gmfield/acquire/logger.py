@@ -1,109 +1,99 @@
 """Several instruments into one survey."""
 
-import queue
-import threading
-import time
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
-from functools import partial
-from pathlib import Path
+from collections.abc import Sequence
+from typing import Any
 
-from firmware_io.wire.transport import listen, open_port
+from firmware_io.wire.rows import columns_of
+from gmfield.acquire.backlog import Backlog, Destination
 from gmfield.acquire.channel import Channel
-from gmfield.acquire.clock import Clock
+from gmfield.acquire.clock import Clock, Step
 from gmfield.errors import SurveyFileError
+from gmfield.store.sources import RawPiece
 from gmfield.store.store import Store
-
-_SAVE_EVERY_S = 0.4
-_LAST_SAVE_PATIENCE_S = 30
 
 
 class Logger:
     """Decodes and saves, in one thread. It does not mind where the bytes come from."""
 
-    def __init__(self, store: Store, channels: Sequence[Channel]) -> None:
-        self.store, self.channels, self.clock = store, channels, Clock()
+    def __init__(
+        self, store: Store, channels: Sequence[Channel], clock: Clock | None = None
+    ) -> None:
+        self.store, self.channels, self.clock = store, list(channels), clock or Clock()
+        self.backlog = Backlog(Destination(store, self.channels))
         self.save_error: SurveyFileError | None = None
-        self.lost_ports: set[str] = set()
-        self._events: list[tuple[int, str, str]] = []
-        with store.writing():
-            for channel in channels:
-                channel.register(store)
+        self.mended_ns = self.jumped_ns = 0
+        # Off when bytes and events that the survey already has are decoded again.
+        self.records_input = True
 
-    def feed(self, channel: Channel, data: bytes, monotonic_ns: int) -> None:
-        channel.feed(data, monotonic_ns, self.clock)
+    def feed(self, channel: Channel, data: bytes, at_ns: int) -> None:
+        """Bytes and the tick at which they arrived. No bytes mark the opening of the port."""
+        clock = self.clock
+        for kind, row, sent_ns in channel.decode(data, at_ns, clock.utc_ns(at_ns)):
+            if kind == "fixes" and "time_ns" in row:
+                step = clock.note_fix(channel.port, row["time_ns"], sent_ns, dated=channel.is_dated)
+                if step:
+                    self._note_step(step, sent_ns)
+            channel.keep(kind, row, sent_ns, clock.utc_ns(sent_ns))
 
-    def note(self, kind: str, text: str, monotonic_ns: int) -> None:
-        self._events.append((self.clock.utc_ns(monotonic_ns), kind, text))
+    def _note_step(self, step: Step, at_ns: int) -> None:
+        if step.mends_past:
+            self.mended_ns += step.by_ns
+            self._queue_rows()
+            self.backlog.add(Destination.mend_rows, step.by_ns)
+            if self.records_input:
+                self.backlog.add(Destination.mend_events, step.by_ns, self.mended_ns)
+        else:
+            self.jumped_ns += step.by_ns
+        for channel in self.channels:
+            channel.note_step(step.by_ns)
+        kind = "clock_set" if step.mends_past else "clock_jump"
+        self.note(kind, f"{step.by_ns / 1e9:+.3f} s", at_ns, by_s=step.by_ns / 1e9)
 
-    def note_link(self, port: str, connected: bool, monotonic_ns: int) -> None:
-        self.note("port_back" if connected else "port_lost", port, monotonic_ns)
-        (self.lost_ports.discard if connected else self.lost_ports.add)(port)
+    def note(
+        self, kind: str, text: str, at_ns: int, channel: Channel | None = None, **detail: Any
+    ) -> None:
+        if self.records_input:
+            event = (self.clock.utc_ns(at_ns), kind, text, detail)
+            self.backlog.add(Destination.add_event, channel or self.channels[0], *event)
+
+    def note_link(self, channel: Channel, name: str | None, at_ns: int) -> None:
+        """The port is lost (None), or is back under this name."""
+        if name is None:
+            channel.lost_ns = at_ns
+            self.note("port_lost", channel.port, at_ns, channel)
+            return
+        gap_s = (at_ns - (channel.lost_ns or at_ns)) / 1e9
+        self.note("port_back", channel.port, at_ns, channel, gap_s=gap_s, name=name)
+        channel.lost_ns = None
+        self.feed(channel, b"", at_ns)
+
+    def _queue_rows(self) -> None:
+        for channel in self.channels:
+            for kind, rows in channel.rows.items():
+                self.backlog.add(Destination.add_rows, channel, kind, columns_of(rows))
+            channel.rows = {}
+
+    def queue(self) -> None:
+        """Move all that has arrived to the backlog, where it takes far less memory."""
+        offset_ns = self.clock.host_offset_ns
+        for channel in self.channels:
+            channel.arrivals.close_piece()
+            if channel.pieces and self.records_input:
+                pieces = [RawPiece(p.data, p.at_ns + offset_ns, p.at_ns) for p in channel.pieces]
+                self.backlog.add(Destination.add_raw, channel, pieces)
+            channel.pieces = []
+        self._queue_rows()
 
     def save(self) -> bool:
         """Commit all that has arrived. On a full disk or a locked file it is kept for next time."""
-        if not (self._events or any(channel.has_unsaved for channel in self.channels)):
-            return True
+        self.queue()
         try:
-            with self.store.writing():
-                for channel in self.channels:
-                    channel.write(self.store, self.clock)
-                for event in self._events:
-                    self.store.events.add(*event)
+            while self.backlog:
+                self.backlog.commit_some()
         except SurveyFileError as error:
             self.save_error = error
-            return False
-        self.save_error, self._events = None, []
-        for channel in self.channels:
-            channel.mark_saved()
-        return True
-
-
-def log_ports(
-    survey: Path,
-    channels: Sequence[Channel],
-    stop: threading.Event,
-    report: Callable[[Logger], None],
-) -> None:
-    """Log until `stop` is set, calling `report` after every save."""
-    with ExitStack() as stack:
-        # Ports first, so that a mistyped one does not leave an empty survey behind.
-        ports = [stack.enter_context(open_port(c.port, c.baud)) for c in channels]
-        store = stack.enter_context(Store.open(survey, create=True, busy_timeout_s=2))
-        logger = Logger(store, channels)
-        # Listeners only stamp and queue, so a slow disk never delays a time stamp.
-        arrivals: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
-
-        def run_listener(index: int) -> None:
-            channel = channels[index]
-            listen(
-                ports[index],
-                stop,
-                lambda data, at_ns: arrivals.put(partial(logger.feed, channel, data, at_ns)),
-                lambda up: arrivals.put(
-                    partial(logger.note_link, channel.port, up, time.monotonic_ns())
-                ),
-            )
-
-        def drain() -> bool:
-            for _ in range(arrivals.qsize()):
-                arrivals.get()()
-            return logger.save()
-
-        listeners = [threading.Thread(target=run_listener, args=[i]) for i in range(len(ports))]
-        for listener in listeners:
-            listener.start()
-        try:
-            while not stop.wait(_SAVE_EVERY_S):
-                drain()
-                report(logger)
-        finally:
-            stop.set()
-            for listener in listeners:
-                listener.join()
-            give_up = time.monotonic() + _LAST_SAVE_PATIENCE_S
-            while not drain() and time.monotonic() < give_up:
-                report(logger)
-                time.sleep(_SAVE_EVERY_S)
-        if logger.save_error:
-            raise SurveyFileError(f"The last readings could not be saved. {logger.save_error}")
+        else:
+            self.save_error = None
+        for channel, count in self.backlog.destination.saved.items():
+            channel.saved = count
+        return self.save_error is None

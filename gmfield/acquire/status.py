@@ -1,37 +1,70 @@
 """What the operator must know while logging."""
 
-from gmfield.acquire.channel import Channel
-from gmfield.acquire.logger import Logger
-
-_SILENT_NS = 5 * 10**9
-_CLOCK_WRONG_NS = 2 * 10**9
+from dataclasses import dataclass
+from typing import Any, Literal
 
 
-def describe(channel: Channel) -> str:
-    field = f", {channel.latest['field_nt']:.2f} nT" if "field_nt" in channel.latest else ""
+@dataclass(frozen=True)
+class Alarm:
+    kind: Literal[
+        "not_saving",
+        "low_disk",
+        "port_lost",
+        "silence",
+        "lost_lock",
+        "lost_fix",
+        "clock",
+        "dump",
+        "logger",
+    ]
+    port: str | None
+    message: str
+
+
+@dataclass(frozen=True)
+class ChannelStatus:
+    port: str
+    instrument: str
+    kind: str
+    role: str
+    connected: bool
+    received_bytes: int
+    saved: int
+    damaged: int
+    # The latest reading and the latest fix, with their columns; times are in ns.
+    latest: dict[str, Any]
+    reading_age_s: float | None
+    fix: dict[str, Any]
+    fix_age_s: float | None
+
+
+@dataclass(frozen=True)
+class LoggerStatus:
+    id: str
+    pid: int
+    state: Literal["running", "stalled", "died"]
+    # Since the logger last wrote this.
+    age_s: float
+    time_ns: int
+    ticks_ns: int
+    time_source: Literal["gnss", "computer"]
+    source_ids: list[int]
+    free_bytes: int | None
+    channels: list[ChannelStatus]
+    alarms: list[Alarm]
+
+
+def latest_text(channel: ChannelStatus) -> str:
+    """The one value that an operator watches, and the fix if the port has one."""
+    units = {"field_nt": "{:,.2f} nT", "meter_mgal": "{:,.2f} mGal", "counts": "{:,.0f} counts"}
+    parts = [form.format(channel.latest[n]) for n, form in units.items() if n in channel.latest][:1]
+    if fix := channel.fix:
+        satellites = f", {fix['satellites']:.0f} sats" if fix.get("satellites") else ""
+        parts.append(f"{fix['latitude']:.6f} {fix['longitude']:.6f}{satellites}")
+    return "; ".join(parts) or f"{channel.received_bytes:,} bytes"
+
+
+def describe(channel: ChannelStatus) -> str:
     damaged = f", {channel.damaged:,} damaged" if channel.damaged else ""
-    return f"{channel.instrument.name} {channel.role}: {channel.saved:,} saved{damaged}{field}"
-
-
-def alarms(logger: Logger, started_ns: int, now_ns: int) -> list[str]:
-    found = (
-        [f"NOT SAVING; readings are held in memory. {logger.save_error}"]
-        if logger.save_error
-        else []
-    )
-    for channel in logger.channels:
-        if channel.port in logger.lost_ports:
-            found.append(f"Port {channel.port} is lost. Plug it in again; logging then resumes.")
-        elif now_ns - (channel.latest_monotonic_ns or started_ns) > _SILENT_NS:
-            lacking = "fix" if channel.instrument.kind == "fixes" else "reading"
-            found.append(f"No {lacking} from {channel.port}. Check the instrument and --baud.")
-        if weeks := getattr(channel.decoder, "weeks_added", 0):
-            found.append(
-                f"The date from {channel.port} is {weeks} weeks behind, and was corrected."
-            )
-    if abs(logger.clock.utc_ns(now_ns) - logger.clock.host_ns(now_ns)) > _CLOCK_WRONG_NS:
-        found.append(
-            "This computer's clock is over 2 s off. GNSS time is used from the first fix on. "
-            "Check the base station's clock too."
-        )
-    return found
+    counts = f"{channel.saved:,} saved{damaged}"
+    return f"{channel.instrument} {channel.role}: {counts}, {latest_text(channel)}"

@@ -37,6 +37,13 @@ class Events:
                 [int(time_ns), kind, text, source_id, json.dumps(detail or {})],
             )
 
+    def shift(self, source_id: int, by_ns: int) -> None:
+        """Re-time the events of a logging run whose clock has been found wrong."""
+        with self._connection.writing() as db:
+            db.execute(
+                "UPDATE events SET time_ns = time_ns + ? WHERE source_id = ?", [by_ns, source_id]
+            )
+
     def all(self, *kinds: str) -> list[Event]:
         """In time order; only of these kinds, if any are given."""
         where = f"kind IN ({', '.join('?' * len(kinds))})" if kinds else "1"

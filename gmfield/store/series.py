@@ -1,6 +1,7 @@
 """Decoded readings, kept for each source just as it gave them."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,6 +64,23 @@ class SeriesTable:
         """Forget what was decoded from a source, to decode its raw bytes again."""
         with self._connection.writing() as db:
             db.execute("DELETE FROM series WHERE source_id = ?", [source_id])
+
+    def rewrite(self, series_id: int, change: Callable[[Columns], Columns]) -> int:
+        """Replace a fast series by a changed one, a chunk at a time. Returns its new id."""
+        with self._connection.writing() as db:
+            new_id = db.execute(
+                "INSERT INTO series (source_id, kind, role, instrument, meta) SELECT source_id, "
+                "kind, role, instrument, meta FROM series WHERE id = ? RETURNING id",
+                [series_id],
+            ).fetchall()[0][0]
+            while chunk := db.execute(
+                "DELETE FROM chunks WHERE id = (SELECT min(id) FROM chunks WHERE series_id = ?) "
+                "RETURNING layout, data",
+                [series_id],
+            ).fetchall():
+                self.append(new_id, change(encoding.from_chunks(chunk)))
+            db.execute("DELETE FROM series WHERE id = ?", [series_id])
+        return new_id
 
     def all(self, kind: Kind | None = None, role: Role | None = None) -> list[StoredSeries]:
         with self._connection.reading() as db:

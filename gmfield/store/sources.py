@@ -64,14 +64,15 @@ class Sources:
         format: str | None = None,
         options: Mapping[str, Any] | None = None,
         notes: Mapping[str, Any] | None = None,
+        sha256: str | None = None,
     ) -> None:
-        """Record a new decoding. The raw bytes never change."""
+        """Record a new decoding. The raw bytes never change, though more may have followed."""
         as_json = [None if value is None else json.dumps(value) for value in (options, notes)]
         with self._connection.writing() as db:
             db.execute(
                 "UPDATE sources SET format = coalesce(?, format), options = coalesce(?, options), "
-                "notes = coalesce(?, notes) WHERE id = ?",
-                [format, *as_json, source_id],
+                "notes = coalesce(?, notes), sha256 = coalesce(?, sha256) WHERE id = ?",
+                [format, *as_json, sha256, source_id],
             )
 
     def all(self) -> list[Source]:
@@ -97,16 +98,26 @@ class Sources:
         """The source's bytes in order. The survey may be written to between pieces."""
         last_id = 0
         while True:
+            pieces, size = [], 0
             with self._connection.reading() as db:
-                row = db.execute(
+                cursor = db.execute(
                     "SELECT id, data, arrived_ns, monotonic_ns FROM raw "
-                    "WHERE source_id = ? AND id > ? ORDER BY id LIMIT 1",
+                    "WHERE source_id = ? AND id > ? ORDER BY id LIMIT 1000",
                     [source_id, last_id],
-                ).fetchone()
-            if row is None:
+                )
+                while size < _PIECE_BYTES and (row := cursor.fetchone()):
+                    pieces.append(RawPiece(*row[1:]))
+                    last_id, size = row[0], size + len(row[1])
+                cursor.close()
+            if not pieces:
                 return
-            last_id = row[0]
-            yield RawPiece(*row[1:])
+            yield from pieces
+
+    def size(self, source_id: int) -> int:
+        """Of its raw bytes."""
+        with self._connection.reading() as db:
+            query = "SELECT coalesce(sum(length(data)), 0) FROM raw WHERE source_id = ?"
+            return db.execute(query, [source_id]).fetchone()[0]
 
     def _select(self, where: str, parameters: list[Any]) -> list[Source]:
         with self._connection.reading() as db:

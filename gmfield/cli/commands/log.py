@@ -1,93 +1,136 @@
-"""gmfield log."""
+"""gmfield log, and the commands that talk to a running logger."""
 
-from __future__ import annotations
-
-import signal
-import sys
-import threading
-import time
-from typing import TYPE_CHECKING, Annotated
+from contextlib import closing, suppress
+from typing import Annotated
 
 import typer
 
-from gmfield.cli.app import DurationOption, SurveyArgument, app
+from gmfield.cli.app import DurationOption, JsonOption, SurveyArgument, app
+from gmfield.cli.console import Console, status_lines, stop_on_signals
+from gmfield.cli.output import print_json
+from gmfield.cli.read_options import assignments
 from gmfield.errors import InputError
 
-if TYPE_CHECKING:
-    from gmfield.acquire.channel import Channel
-    from gmfield.acquire.logger import Logger
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="A setting such as log.format.NAME."),
+]
 
 
 @app.command("log")
 def log_command(
     survey: SurveyArgument,
     port: Annotated[list[str], typer.Option(help="Such as COM3 or /dev/ttyUSB0. Repeat for more.")],
-    instrument: Annotated[list[str], typer.Option(help="g882 or nmea, one for each port.")],
+    instrument: Annotated[
+        list[str],
+        typer.Option(help="One for each port, such as g882, gsm19, nmea or g882+nmea."),
+    ],
     role: Annotated[
         list[str] | None, typer.Option(help="rover, base or positions, one for each port.")
     ] = None,
     baud: Annotated[
-        list[int] | None,
-        typer.Option(min=1, help="One for each port. Default: g882 9600, nmea 4800."),
+        list[int] | None, typer.Option(min=1, help="One for each port. Default: the instrument's.")
     ] = None,
+    start: Annotated[
+        bool, typer.Option("--start", help="Send the commands that start the instruments.")
+    ] = False,
+    settings: SetOption = None,
     duration: DurationOption = None,
+    logger_id: Annotated[str | None, typer.Option("--id", hidden=True)] = None,
 ) -> None:
     """Record instruments from serial ports until Ctrl-C. No driver has met real hardware yet."""
-    from gmfield.acquire.logger import log_ports
-    from gmfield.acquire.status import alarms, describe
+    from gmfield.acquire.requests import PortRequest, channels_for, log_settings
+    from gmfield.acquire.session import Session, log_ports
+    from gmfield.acquire.status import describe
 
-    channels = _channels(port, instrument, role or [], baud or [])
-    stop, started_ns = threading.Event(), time.monotonic_ns()
-    raised: list[str] = []
-
-    def report(logger: Logger) -> None:
-        now_ns = time.monotonic_ns()
-        if duration is not None and now_ns - started_ns >= duration * 1e9:
-            stop.set()
-        current = alarms(logger, started_ns, now_ns)
-        for alarm in current:
-            if alarm not in raised:
-                print(f"\n\aALARM: {alarm}", file=sys.stderr)
-        raised[:] = current
-        if sys.stderr.isatty():
-            status = " | ".join(map(describe, channels))
-            print(f"\r{'ALARM ' * bool(current)}{status}".ljust(79), end="", file=sys.stderr)
-
-    # A flag, not an exception: Ctrl-C must not land in the middle of a save.
-    previous = {n: signal.signal(n, lambda *_: stop.set()) for n in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        print(f"Logging to {survey}. Ctrl-C stops.", flush=True)
-        log_ports(survey, channels, stop, report)
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
-    print("", *map(describe, channels), sep="\n")
-
-
-def _channels(
-    ports: list[str], names: list[str], roles: list[str], bauds: list[int]
-) -> list[Channel]:
-    from firmware_io.records import Role
-    from firmware_io.wire.instruments import instrument_named
-    from gmfield.acquire.channel import Channel
-
-    for option, given in (("instrument", names), ("role", roles), ("baud", bauds)):
-        if len(given) not in (0, len(ports)):
+    for option, given in (("instrument", instrument), ("role", role), ("baud", baud)):
+        if given and len(given) != len(port):
             raise InputError(
-                f"Found {len(given)} --{option} for {len(ports)} --port. Give one for each."
+                f"Found {len(given)} --{option} for {len(port)} --port. Give one for each."
             )
-    channels = []
-    for index, port in enumerate(ports):
-        instrument = instrument_named(names[index])
-        allowed: list[Role] = (
-            ["positions", "rover", "base"] if instrument.kind == "fixes" else ["rover", "base"]
+    requests = [
+        PortRequest(name, instrument[i], role[i] if role else None, baud[i] if baud else None)
+        for i, name in enumerate(port)
+    ]
+    changes = assignments("--set", settings)
+    channels = channels_for(requests, log_settings(survey, changes))
+    with stop_on_signals(duration) as stop, closing(Console(stop)) as console:
+
+        def on_start(session: Session) -> None:
+            with suppress(OSError):
+                print(f"Logging to {survey}. Ctrl-C stops.", flush=True)
+            console.start(session)
+
+        status = log_ports(
+            survey,
+            channels,
+            stop,
+            console.report,
+            settings=changes,
+            start_instruments=start,
+            logger_id=logger_id,
+            on_start=on_start,
         )
-        chosen = [role for role in allowed if not roles or role == roles[index]]
-        if not chosen:
-            raise InputError(
-                f"--role for {port}: found {roles[index]!r}, expected {' or '.join(allowed)}."
-            )
-        channels.append(
-            Channel(port, instrument, chosen[0], bauds[index] if bauds else instrument.baud)
-        )
-    return channels
+    print(*map(describe, status.channels), sep="\n")
+
+
+@app.command("status")
+def status_command(survey: SurveyArgument, as_json: JsonOption = False) -> None:
+    """Show the loggers of a survey and their alarms."""
+    from gmfield.acquire.control import current_line, logger_status
+
+    line, loggers = current_line(survey), logger_status(survey)
+    if as_json:
+        print_json({"line": line, "loggers": loggers})
+        return
+    for status in loggers:
+        print(f"Logger {status.id}, process {status.pid}: {status.state}")
+        print(*status_lines(status, line), sep="\n")
+    if not loggers:
+        print(f"Nothing is logging to {survey}.")
+
+
+@app.command("stop")
+def stop_command(survey: SurveyArgument) -> None:
+    """Stop the loggers of a survey, wherever they were started."""
+    from gmfield.acquire.control import current_line, stop_logger
+
+    current_line(survey)  # refuses a mistyped survey
+    ports = [channel.port for status in stop_logger(survey) for channel in status.channels]
+    print(f"Stopped logging {', '.join(ports)}." if ports else f"Nothing is logging to {survey}.")
+
+
+@app.command("line")
+def line_command(
+    survey: SurveyArgument,
+    name: Annotated[str | None, typer.Argument(help="Default: the next number.")] = None,
+    end: Annotated[bool, typer.Option("--end", help="End the line instead.")] = False,
+) -> None:
+    """Start or end a survey line, now."""
+    from gmfield.acquire.marks import end_line, start_line
+
+    if end and name:
+        raise InputError("--end ends the line that is open. Leave out the name.")
+    event = end_line(survey) if end else start_line(survey, name)
+    print(f"Line {event.text} {'ended' if end else 'started'}.")
+
+
+@app.command("mark")
+def mark_command(
+    survey: SurveyArgument,
+    text: Annotated[str, typer.Argument(help="Default: the next number.")] = "",
+) -> None:
+    """Mark this moment."""
+    from gmfield.acquire.marks import add_mark
+
+    print(f"Mark {add_mark(survey, text).text}.")
+
+
+@app.command("note")
+def note_command(
+    survey: SurveyArgument, text: Annotated[list[str], typer.Argument(help="What to note.")]
+) -> None:
+    """Add a note to the survey's log."""
+    from gmfield.acquire.marks import add_note
+
+    print(f"Note: {add_note(survey, ' '.join(text)).text}")

@@ -1,0 +1,142 @@
+"""Recorded bytes with their arrival times: a survey's logging runs, or a capture in a file."""
+
+import heapq
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from firmware_io.wire.stamps import ns_of
+from firmware_io.wire.stream import StreamDecoder
+from gmfield.acquire.channel import Channel
+from gmfield.acquire.marks import OPERATOR_EVENTS
+from gmfield.acquire.requests import PortRequest, channel_for
+from gmfield.errors import InputError
+from gmfield.store.events import Event
+from gmfield.store.sources import Source
+from gmfield.store.store import Store
+
+# As OpenRVDAS and SCS, the usual ships' loggers, put it before each line.
+_STAMP = re.compile(
+    rb"(?P<iso>\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[-+]\d\d:\d\d))[ \t]|(?P<scs>\d\d/\d\d/\d{4},[\d:.]+),"
+)
+_KEPT_EVENTS = (*OPERATOR_EVENTS, "port_lost", "port_back")
+_SCOUTED_BYTES = 32
+Arrival = tuple[int, Channel, bytes]
+
+
+@dataclass
+class Run:
+    """Ports that were logged together, on one clock."""
+
+    channels: list[Channel]
+    host_offset_ns: int
+    arrivals: Iterable[Arrival]
+    sources: list[Source] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+
+
+def stored_runs(
+    store: Store, settings: Mapping[str, Any], changes: Mapping[int, PortRequest] | None = None
+) -> list[Run]:
+    """To be decoded with these settings, and with `changes` to some sources, by their ids."""
+    by_clock: dict[int, list[Source]] = {}
+    for source in store.sources.all():
+        first = next(store.sources.raw(source.id), None) if source.origin == "port" else None
+        if first and first.arrived_ns is not None and first.monotonic_ns is not None:
+            by_clock.setdefault(first.arrived_ns - first.monotonic_ns, []).append(source)
+    events = store.events.all(*_KEPT_EVENTS)
+    runs: list[Run] = []
+    for offset_ns, sources in by_clock.items():
+        channels = [
+            channel_for((changes or {}).get(source.id) or request_of(source), settings)
+            for source in sources
+        ]
+        streams = [_stored(store, *pair) for pair in zip(sources, channels, strict=True)]
+        ids = {source.id for source in sources} | (set() if runs else {None})
+        own = [event for event in events if event.source_id in ids]
+        merged = heapq.merge(*streams, key=lambda arrival: arrival[0])
+        runs.append(Run(channels, offset_ns, merged, sources, own))
+    if not runs:
+        raise InputError(f"{store.path} holds nothing that was logged from a port.")
+    return runs
+
+
+def request_of(source: Source) -> PortRequest:
+    return PortRequest(source.name, source.format, source.options["role"], source.options["baud"])
+
+
+def _stored(store: Store, source: Source, channel: Channel) -> Iterator[Arrival]:
+    for piece in store.sources.raw(source.id):
+        yield piece.monotonic_ns or 0, channel, piece.data
+
+
+def captured_run(
+    path: Path, channel: Channel, start: datetime | None, rate_hz: float | None
+) -> Run:
+    """A file of lines that each begin with their time of arrival, or of plain bytes."""
+    with path.open("rb") as file:
+        head = file.read(4096).splitlines()
+    if any(_STAMP.match(line) for line in head[:20]):
+        return Run([channel], 0, _stamped(path, channel))
+    if start is None and channel.instrument.kind != "fixes":
+        raise InputError(
+            f"{path} has no times of arrival. Give the time of its first record with --from, as in "
+            "2026-05-01T12:05Z, and records a second with --rate."
+        )
+    start_ns = ns_of(start or datetime.now(UTC))
+    step_ns = round(1e9 / (rate_hz or channel.instrument.rate_hz))
+    return Run([channel], 0, _paced(path, channel, start_ns, step_ns, start is not None))
+
+
+def _stamped(path: Path, channel: Channel) -> Iterator[Arrival]:
+    at_ns, waiting = None, b""
+    with path.open("rb") as file:
+        for number, line in enumerate(file, 1):
+            if found := _STAMP.match(line):
+                try:
+                    stamp_ns = _stamp_ns(found)
+                except ValueError as error:
+                    raise InputError(f"{path}, line {number}: {error}. Mend its time.") from None
+                at_ns, line = stamp_ns, line[found.end() :]
+            waiting += line if line.endswith(b"\n") else line + b"\n"
+            if at_ns is not None:
+                yield at_ns, channel, waiting
+                waiting = b""
+
+
+def _stamp_ns(found: re.Match[bytes]) -> int:
+    if found["iso"]:
+        time = datetime.fromisoformat(found["iso"].decode())
+    else:
+        date, clock = found["scs"].decode().split(",")
+        time = datetime.fromisoformat(f"{date[6:]}-{date[:2]}-{date[3:5]}T{clock}Z")
+    if not 1970 <= time.year < 2200:
+        raise ValueError(f"the year is {time.year}")
+    return ns_of(time)
+
+
+def _paced(
+    path: Path, channel: Channel, due_ns: int, step_ns: int, has_start: bool
+) -> Iterator[Arrival]:
+    """One record after another at a steady rate; a receiver's fixes say when they were sent."""
+    data, kind = path.read_bytes(), channel.instrument.kind
+    scout, sent = StreamDecoder(channel.instrument, channel.options), 0
+
+    def is_dated() -> bool:
+        return has_start or bool(scout.nmea and scout.nmea.last_known)
+
+    for start in range(0, len(data), _SCOUTED_BYTES):
+        end = min(len(data), start + _SCOUTED_BYTES)
+        for found, row, _, after in scout.feed(data[start:end], due_ns):
+            # The rows of one packet end together.
+            if row and found == kind and end - after > sent and is_dated():
+                at_ns = row.get("time_ns", due_ns) if kind == "fixes" else due_ns
+                yield at_ns, channel, data[sent : end - after]
+                sent, due_ns = end - after, at_ns + step_ns
+    if not is_dated():
+        raise InputError(f"{path} has no fix with a date. Give its first time with --from.")
+    if sent < len(data):
+        yield due_ns, channel, data[sent:]
