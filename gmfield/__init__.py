@@ -36,6 +36,8 @@ _MODULE_OF = {
     "prism_gravity": "forward.prisms",
     "prism_magnetic": "forward.prisms",
     "read_grid": "grids.reading",
+    "topography_gravity": "forward.topography",
+    "topography_magnetic": "forward.topography",
     "total_field_anomaly": "forward.magnetism",
 }
 

@@ -21,6 +21,28 @@ def add_pair_fields(
     (m, outputs, n). With `weights` (outputs, n), it is (m,) and takes the transposed product.
     """
 
+class LayerTree:
+    """`cells` (3, rows, columns) are top, bottom and weight; `origin` is the first one's centre."""
+
+    def __new__(
+        cls, origin: list[float], spacing: list[float], cells: np.ndarray, tolerance: float
+    ) -> LayerTree: ...
+    def field(
+        self,
+        points: np.ndarray,
+        tensor: bool,
+        ring_m: list[float],
+        curvature: float,
+        progress: Callable[[float], object] | None,
+    ) -> np.ndarray:
+        """∂z of ∫ weight dV / r at points (3, n), or its six second derivatives, flattened."""
+
+class PointTree:
+    """Σ strength / distance, from sources (3, m) to points (3, n)."""
+
+    def __new__(cls, points: np.ndarray, sources: np.ndarray, tolerance: float) -> PointTree: ...
+    def apply(self, strengths: np.ndarray, transposed: bool) -> np.ndarray: ...
+
 def main_field(points: np.ndarray, epochs: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     """East, north and up in nT, flattened, for points (n, 4): longitude, latitude, height, year.
 

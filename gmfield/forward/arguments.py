@@ -61,3 +61,16 @@ def one_vector(name: str, vector: Vector) -> np.ndarray:
     if array.size != 3:
         raise InputError(f"{name}: found shape {array.shape}, expected three numbers.")
     return array.ravel()
+
+
+def checked_tolerance(tolerance: float) -> float:
+    if not isinstance(tolerance, float) or not 1e-10 <= tolerance <= 0.1:
+        raise InputError(f"tolerance: found {tolerance!r}, expected a number from 1e-10 to 0.1.")
+    return tolerance
+
+
+def part_of(progress: Progress, index: int, count: int) -> Progress:
+    """Progress for one of several equal steps."""
+    if progress is None:
+        return None
+    return lambda done: progress((index + done) / count)

@@ -42,7 +42,7 @@ class Body(ABC):
         return self._field(coordinates, one_vector("magnetization", magnetization), readout)
 
     def __post_init__(self) -> None:
-        values = {name: value for name, value in vars(self).items() if name != "vertices_m"}
+        values: dict[str, Any] = {k: v for k, v in vars(self).items() if k != "vertices_m"}
         for name, value in values.items():
             expected = self._expected(name, value)
             if expected:
@@ -54,12 +54,13 @@ class Body(ABC):
     def _expected(self, name: str, value: Any) -> str | None:
         if not isinstance(value, int | float | np.integer | np.floating):
             return "a number"
-        if name in _POSITIVE and float(value) <= 0:
+        number = float(value)
+        if name in _POSITIVE and number <= 0:
             return "more than 0"
-        if name == "dip_deg" and not 0 < float(value) < 180:
+        if name == "dip_deg" and not 0 < number < 180:
             return "between 0 and 180"
-        endless = name == "bottom_m" and value == -math.inf and not isinstance(self, Contact)
-        return None if abs(value) < LARGEST_M or endless else "a finite number"
+        endless = name == "bottom_m" and number == -math.inf and not isinstance(self, Contact)
+        return None if abs(number) < LARGEST_M or endless else "a finite number"
 
     def _field(self, coordinates: Vector, strength: np.ndarray, readout: np.ndarray) -> Any:
         shape, rows, scale = self._parts()

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod fields;
+mod trees;
 mod watching;
 
 use pyo3::prelude::*;
@@ -10,4 +11,6 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use crate::fields::{add_pair_fields, main_field};
+    #[pymodule_export]
+    use crate::trees::{LayerTree, PointTree};
 }

@@ -6,6 +6,7 @@ pub mod main_field;
 pub mod pairs;
 pub mod prisms;
 mod transcendental;
+pub mod trees;
 
 use pulp::Arch;
 use std::sync::LazyLock;
