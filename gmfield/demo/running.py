@@ -1,7 +1,6 @@
 """The demo survey: most of a day already logged, and the rest arriving as you watch."""
 
 import threading
-import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -10,8 +9,10 @@ from pathlib import Path
 
 from firmware_io.files.document import ReadOptions
 from firmware_io.wire.instruments import instrument_named
+from firmware_io.wire.ticks import ticks_ns
 from gmfield.acquire.channel import Channel
 from gmfield.acquire.logger import Logger
+from gmfield.acquire.monitor import Monitor
 from gmfield.demo.gravity_day import write_gravity_files
 from gmfield.demo.walk import LINE_S, transmissions
 from gmfield.errors import InputError
@@ -49,18 +50,21 @@ def _walk(survey: Path, caught_up: threading.Event, stop: threading.Event) -> No
         "gnss": Channel("simulated GNSS", instrument_named("nmea"), "positions", _BAUD),
     }
     start = datetime.now(UTC).replace(microsecond=0) - timedelta(seconds=_ALREADY_WALKED_S)
-    start_ns = time.monotonic_ns() - _ALREADY_WALKED_S * 10**9
+    start_ns = ticks_ns() - _ALREADY_WALKED_S * 10**9
     with Store.open(survey) as store:
         store.documents.put("survey", "simulated", True)
         logger = Logger(store, list(channels.values()))
-        for second, sender, data in transmissions(start):
-            due_ns = start_ns + round(second * 1e9)
-            if sender == "gnss" and second >= _ALREADY_WALKED_S:
-                logger.save()
-                caught_up.set()
-                if stop.wait(max(0.0, (due_ns - time.monotonic_ns()) / 1e9)):
-                    break
-            logger.feed(channels[sender], data, due_ns)
-            if sender == "gnss" and second % LINE_S == 0:
-                logger.note("line_start", f"{second // LINE_S + 1:.0f}", due_ns)
-        logger.save()
+        with Monitor(logger) as monitor:
+            for second, sender, data in transmissions(start):
+                due_ns = start_ns + round(second * 1e9)
+                if second >= _ALREADY_WALKED_S:
+                    if sender == "gnss":
+                        logger.save()
+                    monitor.update()
+                    caught_up.set()
+                    if stop.wait(max(0.0, (due_ns - ticks_ns()) / 1e9)) or monitor.stop_requested:
+                        break
+                logger.feed(channels[sender], data, due_ns)
+                if sender == "gnss" and second % LINE_S == 0:
+                    logger.note("line_start", f"{second // LINE_S + 1:.0f}", due_ns)
+            logger.save()

@@ -24,7 +24,7 @@ class Product:
 
 
 def _formats(endings: Iterable[str]) -> list[str]:
-    return [ending.removeprefix(".") for ending in endings]
+    return [ending.removeprefix(".") for ending in endings if ending != ".tiff"]
 
 
 def _table(name: TableName, is_in: Callable[[Store], object]) -> Product:

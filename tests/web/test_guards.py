@@ -71,3 +71,13 @@ def test_uploads_over_the_limit_are_refused_and_leave_nothing(client, monkeypatc
     for body in (bytes(41), iter([bytes(30), bytes(30)])):
         assert "may total" in client.put("/api/uploads/b", content=body).json()["error"]
     assert client.get("/api/uploads").json()["names"] == ["a"]
+
+
+@pytest.mark.parametrize("port", ["loop://", "/dev/pts/../..{survey}", "{survey}*", "{survey}"])
+def test_only_a_serial_port_is_opened(client, store, port):
+    port = port.format(survey=store.path)
+    for answer in (
+        client.post("/api/loggers", json={"ports": [{"port": port, "instrument": "g882"}]}),
+        client.post("/api/equipment/guess", json={"port": port}),
+    ):
+        assert "not a serial port" in answer.json()["error"]

@@ -1,6 +1,8 @@
 // The page: header, banners, and the screen that the address names.
+import { alarmBanner } from "./alarms.js";
 import { el, fill, fillIfChanged } from "./dom.js";
 import { icon } from "./icons.js";
+import { watchLoggers } from "./live.js";
 import { dataScreen } from "./screens/data.js";
 import { exportScreen } from "./screens/export.js";
 import { interpretScreen } from "./screens/interpret.js";
@@ -45,7 +47,6 @@ function showState() {
   if (overview) document.title = `gmfield · ${(title.textContent = overview.name)}`;
   document.body.classList.toggle("offline", Boolean(fault));
   fillIfChanged(simulated, overview?.simulated, (is) => is && note(t("simulated")));
-  fillIfChanged(document.getElementById("banners"), [fault], () => [fault && note(fault, "fail")]);
 }
 
 const screenLink = (name) => el("a", { href: `#${name}`, "data-name": name }, icon(name), t(`screen.${name}`));
@@ -65,4 +66,6 @@ addEventListener("hashchange", () => {
 // A file dropped beside its target would replace the page.
 for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.preventDefault());
 follow();
+alarmBanner(document.getElementById("banners"));
 watchSurvey(showState);
+watchLoggers();

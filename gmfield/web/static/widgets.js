@@ -1,5 +1,6 @@
 // The parts that the panels are made of.
 import { el, fill } from "./dom.js";
+import { inOurWords } from "./flags.js";
 import { named, t } from "./text.js";
 
 // Status is a shape and a word as well as a colour.
@@ -17,7 +18,7 @@ export const fields = (...children) => el("div", { class: "fields" }, children);
 export const empty = (text, ...actions) => el("div", { class: "empty" }, el("p", {}, text), actions.length > 0 && row(actions));
 export const hint = (text) => el("p", { class: "hint" }, text);
 export const note = (text, status = "warn") =>
-  el("p", { class: `note ${status}` }, `${sign(status)} ${text}`);
+  el("p", { class: `note ${status}` }, `${sign(status)} ${inOurWords(text)}`);
 export const button = (label, onclick, attributes = {}) =>
   el("button", { type: "button", onclick, ...attributes }, label);
 export const link = (label, href) => el("a", { class: "button", href }, label);
@@ -70,7 +71,7 @@ export async function attempt(told, work) {
   } catch (error) {
     fill(told, note(error.message, "fail"));
   }
-  told.scrollIntoView({ block: "nearest" });
+  if (told.firstChild) told.scrollIntoView({ block: "nearest" });
 }
 
 /** A button that cannot be pressed twice while its work is under way. */
@@ -81,6 +82,20 @@ export function action(label, told, work, attributes = {}) {
     await attempt(told, work);
     control.ariaDisabled = null;
   }, attributes);
+  return control;
+}
+
+/** An action that a brushing sleeve must not set off: it takes two taps. */
+export function confirmed(label, told, work) {
+  const control = action(label, told, work);
+  const ask = (event) => {
+    if (control.classList.contains("warn")) return;
+    event.stopImmediatePropagation();
+    control.classList.add("warn");
+    control.textContent = t("confirm", { label });
+    setTimeout(() => Object.assign(control, { className: "", textContent: label }), 5000);
+  };
+  control.addEventListener("click", ask, { capture: true });
   return control;
 }
 

@@ -70,7 +70,7 @@ export function mapPanel({ size = "", shown, offered = [], cuts = false, overlay
     const detail = window_m && (await getDetail({ ...query, window_m })).grid;
     const [grid, picture] = [detail ?? map.grid, await getBackdrop()];
     backdrop.remove.hidden = !picture;
-    const opacity = on.colours ? (picture ? 0.65 : 1) : 0;
+    const opacity = on.colours ? (picture || document.documentElement.dataset.theme === "night" ? 0.65 : 1) : 0;
     const traces = [
       layers.heatMap(map.grid, { opacity: detail && picture ? 0 : opacity }),
       detail && layers.heatMap(detail, { opacity, showscale: false }),

@@ -1,31 +1,14 @@
 // Dropped files: what each holds, the options that settle its doubts, and its import.
 import { ask, get, send, upload, uploadPath } from "../api.js";
 import { el, fill } from "../dom.js";
+import { inOurWords, labelsIn } from "../flags.js";
 import { count, named, t, typedNumber } from "../text.js";
 import { following, pause } from "../watch.js";
 import * as w from "../widgets.js";
 
-// Messages name the command line's options; here they are fields.
-const FLAGS = {
-  "--role": "role",
-  "--date": "date",
-  "--date-order": "date_order",
-  "--utc-offset": "utc_offset_h",
-  "--crs": "crs",
-  "--sheet": "sheet",
-  "--calibration": "calibration",
-  "--meter": "meter",
-  "--dial-constant": "dial_constant",
-  "--allow-truncated": "allow_truncated",
-  "--column": "columns",
-};
 const NUMBERS = ["utc_offset_h", "dial_constant"];
 const TYPING_MS = 300;
 const SKIPPED_SHOWN = 5;
-
-const flagsIn = (message) => (message.match(/--[a-z-]+/g) ?? []).map((flag) => FLAGS[flag]);
-const inOurWords = (message) =>
-  message.replace(/(--[a-z-]+)( [A-Z][A-Z-]{3,}\b(?![:=]))?/g, (all, flag) => (flag in FLAGS ? `“${t(`option.${FLAGS[flag]}`)}”` : all));
 
 function summary(file) {
   if (file.cols) return el("p", {}, t("import.grid", file));
@@ -36,7 +19,7 @@ function summary(file) {
     el("p", {}, el("b", {}, t("import.rows", { rows: count(file.readings) })), ` · ${file.format} · ${file.role.split("+").map((role) => named("role", role)).join(", ")}`),
     file.first_time && w.hint(`${clock(file.first_time)} – ${clock(file.last_time)} (${zone})`),
     file.first_value != null && w.hint(t("import.values", { first: +file.first_value.toPrecision(9), last: +file.last_value.toPrecision(9), unit: file.unit })),
-    file.warnings.map((warning) => w.note(inOurWords(warning))),
+    file.warnings.map((warning) => w.note(warning)),
     skipped.length > 0 && [w.note(t("import.skipped", { rows: count(file.skipped.length) })), skipped.map(w.hint)],
   );
 }
@@ -77,8 +60,8 @@ function optionsForm(onchange) {
     show(preview) {
       latest = preview;
       head.textContent = preview.head.join("\n");
-      const wanted = flagsIn(preview.problem ?? "");
-      for (const [name, label] of Object.entries(labels)) label.classList.toggle("wanted", wanted.includes(name));
+      const wanted = labelsIn(preview.problem ?? "");
+      for (const [name, label] of Object.entries(labels)) label.classList.toggle("wanted", wanted.includes(`option.${name}`));
       if (preview.problem) element.open = true;
     },
     values() {
@@ -113,7 +96,7 @@ function waitingFile(name, onGone) {
       isGrid = answer.files.some((file) => file.cols);
       take.textContent = t(isGrid ? "import.take_dem" : "import.take");
       const titled = (file) => [answer.files.length > 1 && el("b", {}, file.file), summary(file)];
-      fill(found, answer.problem ? w.note(inOurWords(answer.problem), "fail") : answer.files.map(titled));
+      fill(found, answer.problem ? w.note(answer.problem, "fail") : answer.files.map(titled));
     } catch (error) {
       if (mine === previews) fill(found, w.note(error.message, "fail"));
     }

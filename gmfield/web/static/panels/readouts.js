@@ -1,61 +1,52 @@
-// The latest reading of each magnetometer, and its last minutes.
-import { get } from "../api.js";
+// What each instrument reads now, large enough for arm's length.
 import { el, fillIfChanged } from "../dom.js";
-import { plotArea } from "../plot.js";
-import { fixed, t, utc } from "../text.js";
-import { keepDrawn } from "../watch.js";
-import { card, hint, note, row } from "../widgets.js";
-import { drawTraces } from "./trace.js";
+import { channels, onLive } from "../live.js";
+import { count, fixed, named, t } from "../text.js";
+import { isShown } from "../watch.js";
+import { badge, hint } from "../widgets.js";
 
-const STALE_S = 5;
+const UNITS = { field_nt: "nT", meter_mgal: "mGal", counts: "" };
+const AGE_SHOWN_S = 2;
 
-/** Notes when each role's last reading changed. Arrival decides, since clocks may disagree. */
-function noteArrivals(latest, traces) {
-  for (const { role, logged, time_ms, field_nt } of traces) {
-    const [time, before] = [time_ms.at(-1), latest.get(role)];
-    if (before?.time === time) continue;
-    const intervalS = time_ms.length > 1 ? (time - time_ms.at(-2)) / 1000 : 0;
-    const patienceS = Math.max(STALE_S, Math.min(3 * intervalS, 180));
-    const arrived = performance.now();
-    latest.set(role, { role, logged, time, value: field_nt.at(-1), arrived, patienceS });
-  }
+function valueOf({ latest, received_bytes }) {
+  const name = Object.keys(UNITS).find((key) => key in latest);
+  return name ? [fixed(latest[name], UNITS[name] ? 2 : 0), UNITS[name]] : ["–", t("live.bytes", { count: count(received_bytes) })];
 }
 
-function readout({ role, logged, time, value, arrived, patienceS }) {
-  const stale = logged && performance.now() - arrived > 1000 * patienceS;
+function reading(channel) {
+  const { role, instrument, stale, ageS } = channel;
+  const [value, unit] = valueOf(channel);
+  const age = ageS > AGE_SHOWN_S && t("live.age", { seconds: Math.round(ageS) });
   return el(
     "div",
-    { class: stale ? "readout stale" : "readout", "data-role": role },
-    el("p", { class: "figure", style: stale ? null : `color: var(--${role})` }, `${fixed(value)} nT`),
-    stale ? note(t("trace.stale", { role: t(`role.${role}`), time: utc(time) }), "fail")
-      : hint(`${t(`role.${role}`)} · ${utc(time)} UTC`),
+    { class: `readout ${role} ${stale ? "stale" : ""}`, "data-role": role },
+    el("p", { class: "hint" }, [named("role", role), instrument, age].filter(Boolean).join(" · "), " ", stale && badge("fail", t("live.stale"))),
+    el("p", { class: "figure" }, value, el("small", {}, ` ${unit}`)),
   );
 }
 
-/** A slow base's last readings reach back hours, which would squeeze the rover's into a corner. */
-function since(startMs, trace) {
-  const kept = (_, index) => trace.time_ms[index] >= startMs;
-  return { ...trace, time_ms: trace.time_ms.filter(kept), field_nt: trace.field_nt.filter(kept) };
+function position({ fix, fixStale }) {
+  const lost = fixStale || fix.latitude == null;
+  const quality = [named("fix", fix.fix_quality ?? 1), fix.satellites && t("live.satellites", { count: fix.satellites })];
+  return el(
+    "div",
+    { class: `readout fix ${lost ? "stale" : ""}`, "data-role": "fix" },
+    el("p", {}, lost ? badge("fail", t("live.no_fix")) : badge("pass", quality.filter(Boolean).join(" · "))),
+    fix.latitude != null && hint(`${fixed(fix.latitude, 6)}°, ${fixed(fix.longitude, 6)}° · ${t("unit.m", { value: fixed(fix.height_m, 1) })}`),
+  );
 }
 
 export function readoutsPanel() {
-  const [readouts, area, none] = [row(), plotArea(t("trace.title"), "trace"), hint()];
-  const latest = new Map();
-
-  const showReadouts = () => {
-    const drawn = [...latest.values()].map(readout);
-    fillIfChanged(readouts, drawn.map((one) => one.textContent), () => drawn);
-  };
-  setInterval(showReadouts, 500);
-
-  async function update() {
-    const last = await get("/traces/latest");
-    noteArrivals(latest, last);
-    showReadouts();
-    area.hidden = !last.length;
-    none.textContent = last.length ? "" : t("trace.none");
-    if (last.length) await drawTraces(area, last.map((trace) => since(last[0].time_ms[0], trace)));
-  }
-
-  return card(t("trace.title"), null, keepDrawn(update, undefined, 100), readouts, none, area);
+  const element = el("section", { class: "card readouts", "aria-label": t("live.readings") });
+  onLive(() => {
+    const all = channels().toSorted((a, b) => (b.role === "rover") - (a.role === "rover"));
+    element.hidden = !all.length;
+    if (!isShown(element)) return;
+    const drawn = [
+      ...all.filter((channel) => channel.kind !== "fixes").map(reading),
+      ...all.filter((channel) => channel.kind === "fixes" || channel.fix.latitude != null).map(position),
+    ];
+    fillIfChanged(element, drawn.map((one) => one.textContent), () => drawn);
+  });
+  return element;
 }

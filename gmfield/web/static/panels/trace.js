@@ -7,7 +7,7 @@ const TIME_AXIS = { type: "date", anchor: "free", position: 0, nticks: 5, tickan
 export function drawTraces(area, traces, { zoomable, onZoom } = {}) {
   const both = traces.length === 2;
   const field = (role, domain) =>
-    axis(t("trace.axis", { role: t(`role.${role}`) }), { domain, fixedrange: true, nticks: 4 });
+    axis(t(`role.${role}`), { domain, fixedrange: true, nticks: 4 });
   const layout = {
     showlegend: false,
     hovermode: zoomable ? "closest" : false,
@@ -19,7 +19,7 @@ export function drawTraces(area, traces, { zoomable, onZoom } = {}) {
   const drawn = traces.map(({ role, time_ms, field_nt }) =>
     line(t(`role.${role}`), time_ms.map(plotTime), field_nt, role, {
       yaxis: role === "base" ? "y2" : "y",
-      mode: time_ms.length < 150 ? "lines+markers" : "lines",
+      mode: time_ms.length < 70 ? "lines+markers" : "lines",
     }),
   );
   return draw(area, drawn, layout, onZoom && { plotly_relayout: onZoom });

@@ -1,9 +1,12 @@
 // Today: whether the crew can leave, and what is left to do.
 import { mapPanel } from "../map/panel.js";
 import { findingsPanel } from "../panels/findings.js";
-import { columns, stack } from "../widgets.js";
+import { instrumentList } from "../panels/instruments.js";
+import { t } from "../text.js";
+import { card, columns, empty, link, stack } from "../widgets.js";
 
 export function todayScreen() {
   const map = mapPanel({ shown: ["colours", "track", "findings"], onPick: () => (location.hash = "interpret/depth") });
-  return columns("halves", stack(findingsPanel()), map);
+  const instruments = card(t("live.instruments"), null, instrumentList(empty(t("live.none"), link(t("go.log"), "#live/logging"))));
+  return columns("halves", stack(findingsPanel(), instruments), map);
 }
