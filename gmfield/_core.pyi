@@ -22,10 +22,18 @@ def add_pair_fields(
     """
 
 class LayerTree:
-    """`cells` (3, rows, columns) are top, bottom and weight; `origin` is the first one's centre."""
+    """`cells` (3, rows, columns) are top, bottom and weight; `origin` is the first one's centre.
+
+    If `floating`, the bottom is each point's own height.
+    """
 
     def __new__(
-        cls, origin: list[float], spacing: list[float], cells: np.ndarray, tolerance: float
+        cls,
+        origin: list[float],
+        spacing: list[float],
+        cells: np.ndarray,
+        floating: bool,
+        tolerance: float,
     ) -> LayerTree: ...
     def field(
         self,

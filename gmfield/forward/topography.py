@@ -34,7 +34,8 @@ class Layer:
     `easting` and `northing` are the rising, evenly spaced centres of the cells. `top`, `bottom`
     and `weight`, which is density or what multiplies a magnetisation, are each a number or an array
     (northing, easting). A cell with a NaN is left out. One whose top is under its bottom counts
-    negatively.
+    negatively. With `bottom=None` the bottom is each point's own height, which makes the
+    gravity the negative of the terrain correction.
 
     A cell counts for a point if its centre is at least `inner_m` away in plan and under `outer_m`.
     With `curvature`, one at distance s is lowered by R − √(R² − s²).
@@ -45,19 +46,21 @@ class Layer:
         easting: ArrayLike,
         northing: ArrayLike,
         top: ArrayLike,
-        bottom: ArrayLike = 0.0,
+        bottom: ArrayLike | None = 0.0,
         weight: ArrayLike = 1.0,
         tolerance: float = TOLERANCE,
     ) -> None:
         axes = [_centres("easting", easting), _centres("northing", northing)]
         cells = np.empty((3, len(axes[1]), len(axes[0])))
         for index, (name, values) in enumerate(
-            {"top": top, "bottom": bottom, "weight": weight}.items()
+            {"top": top, "bottom": 0.0 if bottom is None else bottom, "weight": weight}.items()
         ):
             cells[index] = _per_cell(name, values, cells.shape[1:])
         origin = [axis[0] for axis in axes]
         spacing = [(axis[-1] - axis[0]) / (len(axis) - 1) for axis in axes]
-        self._tree = _core.LayerTree(origin, spacing, cells, checked_tolerance(tolerance))
+        self._tree = _core.LayerTree(
+            origin, spacing, cells, bottom is None, checked_tolerance(tolerance)
+        )
 
     def gravity(
         self,

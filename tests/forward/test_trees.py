@@ -26,10 +26,11 @@ POINTS = np.array([E[CELLS] + 17, N[CELLS] - 31, TOP[CELLS] + np.tile([0, 2, 120
 POINTS = np.c_[POINTS, [4.9e5, 7e6, -300], [5.1e5, 7.005e6, 9000]]
 
 
-def direct(top, bottom, weight, curvature=True, inner_m=0, outer_m=np.inf):
+def direct(top, base, weight, curvature=True, inner_m=0, outer_m=np.inf):
     """g_z and b, summed prism by prism."""
     fields = []
     for point in POINTS.T:
+        bottom = point[2] if base is None else base
         s = np.hypot(E - point[0], N - point[1])
         drop = curvature * s**2 / (6371e3 + np.sqrt(6371e3**2 - s**2))
         low, high = np.minimum(top, bottom) - drop, np.maximum(top, bottom) - drop
@@ -58,6 +59,13 @@ def test_rings_bottoms_weights_and_voids_within_the_tolerance(ring, tolerance, c
     found = [layer.gravity(POINTS, curved, *ring), *layer.magnetic(POINTS, M, curved, *ring)]
     expected = direct(top, bottom, WEIGHT, curved, *ring)
     assert (np.abs(found - expected).max(axis=1) < tolerance * np.abs(expected).max(axis=1)).all()
+
+
+@pytest.mark.parametrize("ring", [(0, np.inf), (450, 9000)])
+def test_bottom_can_be_each_points_own_height(ring):
+    top = np.maximum(TOP, 0)
+    found = Layer(EAST, NORTH, top, None, 2670).gravity(POINTS, True, *ring)
+    assert_allclose(found, direct(top, None, 2670, True, *ring)[0], atol=1e-3)
 
 
 def test_curved_plateau_is_the_spherical_cap():

@@ -26,6 +26,7 @@ impl LayerTree {
         origin: [f64; 2],
         spacing: [f64; 2],
         cells: Input,
+        floating: bool,
         tolerance: f64,
     ) -> PyResult<Self> {
         let &[3, height @ (1..), width @ (1..)] = cells.shape() else {
@@ -38,9 +39,18 @@ impl LayerTree {
             "spacing: expected two positive numbers",
         )?;
         let cells = values("cells", &cells, &[3, height, width])?;
-        let arrays = [0, 1, 2].map(|k| &cells[k * height * width..][..height * width]);
+        let [top, bottom, weights] =
+            [0, 1, 2].map(|k| &cells[k * height * width..][..height * width]);
         Ok(Self(py.detach(|| {
-            Layer::new(origin, spacing, width, arrays, tolerance)
+            Layer::new(
+                origin,
+                spacing,
+                width,
+                top,
+                (!floating).then_some(bottom),
+                weights,
+                tolerance,
+            )
         })))
     }
 

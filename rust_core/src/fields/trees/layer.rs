@@ -18,6 +18,8 @@ pub struct Layer {
     pub(super) stride: usize,
     /// The top, then the bottom.
     pub(super) surfaces: [Vec<f64>; 2],
+    /// The bottom is stored as zero, and is really level with each point.
+    pub(super) floating: bool,
     /// Zero where there is no prism.
     pub(super) weights: Vec<f64>,
     pub(super) tolerance: f64,
@@ -41,19 +43,23 @@ pub(super) struct Node {
 
 impl Layer {
     /// The arrays hold rows of `columns` cells, from the south-west. A cell with a NaN is left out,
-    /// and one whose top is under its bottom counts negatively.
+    /// and one whose top is under its bottom counts negatively. With no bottom, each point sees
+    /// the prisms between its own height and the top.
     pub fn new(
         origin: [f64; 2],
         spacing: [f64; 2],
         columns: usize,
-        [top, bottom, weights]: [&[f64]; 3],
+        top: &[f64],
+        bottom: Option<&[f64]>,
+        weights: &[f64],
         tolerance: f64,
     ) -> Self {
         let (rows, stride) = (top.len() / columns, columns.next_multiple_of(PADDING));
+        let floating = bottom.is_none();
         let mut arrays = [(); 3].map(|()| vec![0.0; rows * stride]);
         for i in 0..top.len() {
-            let cell = [top[i], bottom[i], weights[i]];
-            if cell.iter().all(|value| value.is_finite()) && top[i] != bottom[i] {
+            let cell = [top[i], bottom.map_or(0.0, |bottom| bottom[i]), weights[i]];
+            if cell.iter().all(|value| value.is_finite()) && (floating || cell[0] != cell[1]) {
                 for (array, value) in arrays.iter_mut().zip(cell) {
                     array[i / columns * stride + i % columns] = value;
                 }
@@ -66,6 +72,7 @@ impl Layer {
             spacing,
             stride,
             surfaces,
+            floating,
             weights,
             tolerance,
             root: None,
@@ -121,7 +128,11 @@ impl Layer {
         Some(Node {
             cells,
             axes,
-            highest: heights[0][1].max(heights[1][1]),
+            highest: if self.floating {
+                f64::INFINITY
+            } else {
+                heights[0][1].max(heights[1][1])
+            },
             reach,
             lattice: [0, 1].map(|a| padded(&places.iter().map(|p| p[a]).collect::<Vec<_>>())),
             levels: levels.iter().flat_map(Axis::nodes).collect(),

@@ -115,10 +115,15 @@ impl<const N: usize> Visit<'_, N> {
             let [x, y] =
                 each!(a in [0, 1] => -Lanes::load(simd, &node.lattice[a], i) + self.point[a]);
             let mut columns = Columns::<S, N>::new(x, y);
-            let height = self.view.drop(columns.distance2) + self.point[2];
+            let drop = self.view.drop(columns.distance2);
             for (index, &level) in node.levels.iter().enumerate() {
+                let floats = self.layer.floating && index + 1 == node.levels.len();
                 columns.add(
-                    height - level,
+                    if floats {
+                        drop
+                    } else {
+                        drop + (self.point[2] - level)
+                    },
                     Lanes::load(simd, &node.strengths, index * size + i),
                 );
             }
@@ -149,9 +154,10 @@ impl<const N: usize> Visit<'_, N> {
                 }
                 let drop = view.drop(distance2);
                 let [top, bottom] = each!(k in [0, 1] => Lanes::load(simd, &layer.surfaces[k], i) - point[2] - drop);
+                let bottom = if layer.floating { -drop } else { bottom };
                 if as_lines {
                     let weight = weight * (layer.spacing[0] * layer.spacing[1]);
-                    // Empty cells hold no heights, and one may be right under the point.
+                    // An empty cell's line may pass through the point.
                     let empty = weight.abs().at_most(0.0);
                     let mut columns = Columns::<S, N>::new(-x, -y);
                     columns.add(empty.select(1.0, -top), weight);
