@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 if TYPE_CHECKING:
     import numpy as np
 
-# A stream is logged values that no pipeline reduces, such as a marine gravimeter's.
+# A stream is logged values that no pipeline reduces, such as an altimeter's.
 Kind: TypeAlias = Literal["magnetic", "gravity", "fixes", "stations", "stream"]
 Role: TypeAlias = Literal["rover", "base", "positions"]
 Columns: TypeAlias = "dict[str, np.ndarray]"

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from firmware_io.records import Kind
-from firmware_io.wire.framing import Framer, Lines
+from firmware_io.wire.framing import Framer, Lines, NoRecords
 from firmware_io.wire.rows import Row
 
 # What the user has set for this instrument, such as {"min_signal": 400}.
@@ -38,6 +38,10 @@ class Instrument:
     tail_looks_whole: bool = False
     # Whether NMEA sentences come between its records.
     with_nmea: bool = False
+
+    @property
+    def sends_dumps(self) -> bool:
+        return self.framer is NoRecords and self.kind != "stream"
 
     @property
     def shares_port(self) -> bool:

@@ -10,9 +10,9 @@ from firmware_io.wire.stamps import midnight_ns, tenths, time_of_day_ns, undated
 
 _FIELD = r"(?P<field>\d{1,6}\.\d{2,3})"
 _QUALITY = r"(?P<quality>\d\d|[a-z])"
-_GSM19 = re.compile(
-    rf" *(?P<time>\d{{6}}\.\d) +{_FIELD}(?: +(?P<gradient>[-+]?\d+\.\d+))?(?: +{_QUALITY})? *"
-)
+# A third number is a gradient, unless it is as long as a field: then it is the corrected field.
+_THIRD = r"(?: +(?:(?P<gradient>[-+]?\d{1,4}\.\d+)|(?P<corrected>\d{5,6}\.\d+)))?"
+_GSM19 = re.compile(rf" *(?P<time>\d{{6}}(?:\.\d)?) +{_FIELD}{_THIRD}(?: +{_QUALITY})? *")
 _GSM90 = re.compile(
     rf" *(?:(?:(?P<date>\d\d-\d\d-\d{{4}}) +)?(?P<time>\d{{6}}(?:\.\d)?) +)?{_FIELD} +{_QUALITY} *"
 )
@@ -28,6 +28,8 @@ def _row(found: re.Match[str], now_ns: int) -> Row:
         row |= undated(time_of_day_ns(parts["time"]), now_ns)
     if parts.get("gradient"):
         row["gradient_nt_m"] = float(parts["gradient"])
+    if float(parts.get("corrected") or 0):
+        row["instrument_corrected_nt"] = float(parts["corrected"])
     if quality := parts["quality"]:
         # Two separate digits; the second is the signal's amplitude.
         row |= {"quality": quality, "flag_poor_quality": quality[1:] == "0"}

@@ -14,24 +14,13 @@ _AT1M_SUMMED = (
     *("counts", "long_counts", "cross_counts", "beam_counts", "temperature_counts"),
     *("pressure_counts", "electronics_counts", "vcc", "ve", "al", "ax"),
 )
-_AT1M_FULL_SCALE = 8_388_607
 _CLAMPED, _SENSOR_LINK_FAILED = 1 << 0, 1 << 11
 
 
-def _calibrated(row: Row, options: Options, counts_per_unit: int = 1) -> Row:
-    if "scale" in options and "bias_mgal" in options:
-        mgal = row["counts"] * options["scale"] / counts_per_unit + options["bias_mgal"]
-        row["meter_mgal"] = mgal
-    return row
-
-
-def _bgm3_decoder(options: Options) -> Decode:
-    def decode(record: str, now_ns: int) -> Row:
-        period, counts, status = map(int, matched(_BGM3, record).groups())
-        row = {"counts": counts, "period_code": period, "status": status}
-        return _calibrated(row | {"flag_poor_quality": status != 0}, options)
-
-    return decode
+def _decode_bgm3(record: str, now_ns: int) -> Row:
+    period, counts, status = map(int, matched(_BGM3, record).groups())
+    row = {"counts": counts, "period_code": period, "status": status}
+    return row | {"flag_poor_quality": status != 0}
 
 
 def _at1m_decoder(options: Options) -> Decode:
@@ -48,7 +37,7 @@ def _at1m_decoder(options: Options) -> Decode:
         row["flag_poor_quality"] = bool(status & (_CLAMPED | _SENSOR_LINK_FAILED))
         row["flag_after_gap"] = last_number not in (None, int(number) - 1)
         last_number = int(number)
-        return _calibrated(row | _at1m_time(stamp), options, _AT1M_FULL_SCALE)
+        return row | _at1m_time(stamp)
 
     return decode
 
@@ -73,7 +62,7 @@ def _simulate_at1m(time: datetime) -> bytes:
     return f"$AT1M_3.64_{second % 10**7},{numbers},0.0,0.0,0.0,0.0,{second}\r\n".encode()
 
 
-BGM3 = Instrument("bgm3", "Bell BGM-3", "stream", 9600, _bgm3_decoder, _simulate_bgm3, 1)
+BGM3 = Instrument("bgm3", "Bell BGM-3", "gravity", 9600, lambda _: _decode_bgm3, _simulate_bgm3, 1)
 AT1M = Instrument(
-    "at1m", "DGS AT1M", "stream", 9600, _at1m_decoder, _simulate_at1m, 1, marker="$", latency_s=5
+    "at1m", "DGS AT1M", "gravity", 9600, _at1m_decoder, _simulate_at1m, 1, marker="$", latency_s=5
 )

@@ -29,7 +29,7 @@ def port_alarms(
     silent = overdue(Pulse(at_ns=channel.last_byte_ns))
     if instrument.framer is NoRecords:
         # A dump comes when the operator sends it.
-        if silent and instrument.kind != "gravity":
+        if silent and not instrument.sends_dumps:
             yield Alarm("silence", port, f"Nothing from {port}. Check the instrument and cable.")
         return
     if instrument.kind != "fixes" and overdue(channel.readings):

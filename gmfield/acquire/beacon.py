@@ -130,7 +130,8 @@ def _aged(status: LoggerStatus, died: bool) -> LoggerStatus:
     ]
     status = replace(status, age_s=age_s, channels=channels)
     if died:
-        return replace(status, state="died", alarms=[Alarm("logger", None, _DIED)])
+        last_words = [alarm for alarm in status.alarms if alarm.kind == "logger"]
+        return replace(status, state="died", alarms=last_words or [Alarm("logger", None, _DIED)])
     if age_s > _STALLED_S:
         alarms = [Alarm("logger", None, _STALLED), *status.alarms]
         return replace(status, state="stalled", alarms=alarms)

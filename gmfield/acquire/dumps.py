@@ -74,4 +74,4 @@ class DumpCatcher:
 
 
 def catchers_for(survey: Path, channels: list[Channel]) -> dict[Channel, DumpCatcher]:
-    return {c: DumpCatcher(survey, c) for c in channels if c.instrument.kind == "gravity"}
+    return {c: DumpCatcher(survey, c) for c in channels if c.instrument.sends_dumps}

@@ -1,5 +1,6 @@
 """Several instruments into one survey."""
 
+import sqlite3
 from collections.abc import Sequence
 from typing import Any
 
@@ -92,6 +93,8 @@ class Logger:
                 self.backlog.commit_some()
         except SurveyFileError as error:
             self.save_error = error
+        except sqlite3.OperationalError as error:
+            self.save_error = SurveyFileError(f"{self.store.path}: {error}.")
         else:
             self.save_error = None
         for channel, count in self.backlog.destination.saved.items():

@@ -13,10 +13,13 @@ from gmfield.acquire.beacon import Beacon, logger_status, request_stop
 from gmfield.acquire.channel import Channel, Pulse
 from gmfield.acquire.logger import Logger
 from gmfield.acquire.status import Alarm, ChannelStatus, LoggerStatus
+from gmfield.errors import SurveyFileError
 from gmfield.settings.registry import declaration
 
 # Another program's short write is nothing to shout about.
 _UNSAVED_PATIENCE_NS = 700_000_000
+_QC_EVERY_NS = 2 * 10**9
+_QC_SHOWN_NS = 60 * 10**9
 
 
 class Monitor:
@@ -34,6 +37,10 @@ class Monitor:
             for key in ("log.silence_s", "log.low_disk_mb")
         )
         store = logger.store
+        self._file = store.path.stat()
+        self._qc_alarms: list[Alarm] = []
+        self._qc_due_ns = 0
+        self._qc_seen_ns = {event.id: -_QC_SHOWN_NS for event in store.events.all("qc_alarm")}
         logged = {source.id for source in store.sources.all() if source.origin == "port"}
         ends = (series.last_ns or 0 for series in store.series.all() if series.source_id in logged)
         self._earlier_end_ns = max(ends, default=0)
@@ -57,6 +64,14 @@ class Monitor:
     def stop_requested(self) -> bool:
         return self._beacon is not None and self._beacon.stop_requested
 
+    @property
+    def survey_is_gone(self) -> bool:
+        """SQLite goes on writing to a file that has been deleted, and notices nothing."""
+        try:
+            return not os.path.samestat(self._file, self._logger.store.path.stat())
+        except OSError:
+            return True
+
     def update(self) -> LoggerStatus:
         logger, now_ns = self._logger, ticks_ns()
         try:
@@ -72,6 +87,7 @@ class Monitor:
                 if alarm not in before:
                     logger.note(kind, alarm.message, now_ns, alarm=alarm.kind, port=alarm.port)
         self._raised = alarms
+        alarms = alarms + self._recent_qc(now_ns)
         status = LoggerStatus(
             id=self._id,
             pid=os.getpid(),
@@ -91,11 +107,26 @@ class Monitor:
             self._beacon.publish(status)
         return status
 
+    def _recent_qc(self, now_ns: int) -> list[Alarm]:
+        """What a watching QC process has found in the last minute."""
+        if now_ns >= self._qc_due_ns:
+            self._qc_due_ns = now_ns + _QC_EVERY_NS
+            with suppress(SurveyFileError):
+                self._qc_alarms = [
+                    Alarm("qc", None, event.text[:300])
+                    for event in self._logger.store.events.all("qc_alarm")
+                    if now_ns - self._qc_seen_ns.setdefault(event.id, now_ns) < _QC_SHOWN_NS
+                ][-5:]
+        return self._qc_alarms
+
     def _alarms(self, free_bytes: int | None, now_ns: int) -> Iterator[Alarm]:
         logger = self._logger
         self._unsaved_since_ns = (self._unsaved_since_ns or now_ns) if logger.save_error else None
         if now_ns - (self._unsaved_since_ns or now_ns) > _UNSAVED_PATIENCE_NS:
             message = f"NOT SAVING; readings are held in memory. {logger.save_error}"
+            yield Alarm("not_saving", None, message)
+        if self.survey_is_gone:
+            message = "The survey was moved or deleted. Stop logging, and a copy will be saved."
             yield Alarm("not_saving", None, message)
         if free_bytes is not None and free_bytes < self._low_disk_mb * 1e6:
             message = f"The disk has under {self._low_disk_mb:,.0f} MB free. Make room now."

@@ -33,7 +33,7 @@ class TypedMarks:
         word, _, text = typed.partition(" ")
         word, text = word.lower(), text.strip()
         if word in ("n", "note") and text:
-            self._session.note("note", text, began_ns)
+            self._session.inbox.note("note", text, began_ns)
             return f"Note: {text}"
         if word in ("l", "line"):
             names = [name for kind, name in self._events() if kind == "line_start"]
@@ -48,5 +48,5 @@ class TypedMarks:
         else:
             return None
         self._typed.append((kind, text))
-        self._session.note(kind, text, entered_ns, typed_in=self._id)
+        self._session.inbox.note(kind, text, entered_ns, typed_in=self._id)
         return said.format(text)

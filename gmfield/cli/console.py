@@ -37,7 +37,7 @@ def stop_on_signals(duration_s: float | None = None) -> Iterator[threading.Event
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
             numbers.append(getattr(signal, name))
     previous = {number: signal.signal(number, request_stop) for number in numbers}
-    timer = threading.Timer(min(duration_s or 0, threading.TIMEOUT_MAX), stop.set)
+    timer = threading.Timer(min(max(0, duration_s or 0), threading.TIMEOUT_MAX), stop.set)
     if duration_s is not None:
         timer.start()
     try:

@@ -52,7 +52,5 @@ SETTINGS = [
     ),
     Setting("log.min_signal.*", None, number(0, 1e9), "A weaker signal means lost lock."),
     Setting("log.channels.*", None, _names, "Names of a Geometrics counter's analog channels."),
-    Setting("log.scale.*", None, number(), "mGal per count of a BGM-3, or GravCal of an AT1M."),
-    Setting("log.bias_mgal.*", None, number(), "Bias of a BGM-3, or g0 of an AT1M."),
     Setting("log.stamp_shift_s.*", None, number(-2, 2), "Added to a LEMI's time. Default: -0.3."),
 ]

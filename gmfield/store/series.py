@@ -66,19 +66,22 @@ class SeriesTable:
             db.execute("DELETE FROM series WHERE source_id = ?", [source_id])
 
     def rewrite(self, series_id: int, change: Callable[[Columns], Columns]) -> int:
-        """Replace a fast series by a changed one, a chunk at a time. Returns its new id."""
+        """Replace a series by a changed one, a part at a time. Returns its new id."""
         with self._connection.writing() as db:
             new_id = db.execute(
                 "INSERT INTO series (source_id, kind, role, instrument, meta) SELECT source_id, "
                 "kind, role, instrument, meta FROM series WHERE id = ? RETURNING id",
                 [series_id],
             ).fetchall()[0][0]
-            while chunk := db.execute(
-                "DELETE FROM chunks WHERE id = (SELECT min(id) FROM chunks WHERE series_id = ?) "
-                "RETURNING layout, data",
-                [series_id],
-            ).fetchall():
-                self.append(new_id, change(encoding.from_chunks(chunk)))
+            table, decode, limit = (
+                ("records", encoding.from_records, 1000)
+                if _keeps_records(db, series_id)
+                else ("chunks", encoding.from_chunks, 50)
+            )
+            first = f"FROM {table} WHERE series_id = {series_id:d} ORDER BY id LIMIT {limit}"
+            while part := db.execute(f"SELECT layout, data {first}").fetchall():
+                db.execute(f"DELETE FROM {table} WHERE id IN (SELECT id {first})")
+                self.append(new_id, change(decode(part)))
             db.execute("DELETE FROM series WHERE id = ?", [series_id])
         return new_id
 

@@ -133,6 +133,22 @@ def test_what_cannot_be_saved_by_the_end_is_rescued(survey, cable, cli, monkeypa
     assert counted(survey)[0].tolist() == [7]
 
 
+def test_a_survey_deleted_under_the_logger_is_not_lost(survey, cable):
+    control.start_logger(survey, [PortRequest(str(cable.link), "g882")])
+    try:
+        cable.send(g882.encode(20_000.007))
+        wait_for(lambda: saved(survey))
+        with Store.open(survey) as store:
+            store.events.add(0, "qc_alarm", "Storm")
+        wait_for(lambda: "qc" in alarms(survey))
+        survey.unlink()
+        wait_for(lambda: "not_saving" in alarms(survey))
+    finally:
+        with pytest.raises(InputError, match="All of it is in"):
+            control.stop_logger(survey)
+    assert counted(next(survey.parent.glob("live-unsaved-*.gmf")))[0].tolist() == [7]
+
+
 def test_the_survey_can_be_worked_on_while_rover_base_and_gnss_are_logged(survey, tmp_path, cli):
     with ExitStack() as stack:
         options = []

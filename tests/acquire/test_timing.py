@@ -68,6 +68,16 @@ def test_gnss_mends_what_a_wrong_computer_clock_stamped_before_the_first_fix(sto
     assert_allclose(placed["latitude"], -50 + (placed.index + 0.25) * 1e-4, rtol=0, atol=1e-7)
 
 
+def test_a_marine_gravimeter_is_mended_too(store):
+    logger = logger_for(store, "bgm3+nmea", wrong_s=-40)
+    for second, data in enumerate(
+        [b"04:025000 00\n", b"04:025001 00\n", fix(2), b"04:025002 00\n"]
+    ):
+        logger.feed(logger.channels[0], data, tick(second))
+        logger.save()
+    assert_allclose(seconds(store, "gravity"), [0, 1, 3], atol=1e-5)
+
+
 def test_a_step_of_the_computers_clock_moves_no_reading_and_is_reported(store, monkeypatch):
     logger = Logger(store, channels_for([PortRequest("a", "g882")], {}))
     real = time.time_ns

@@ -37,11 +37,11 @@ def test_a_date_from_before_the_fix_is_not_believed():
 
 @pytest.fixture
 def replayed(shared, cli, tmp_path):
-    def replay(name, *options):
+    def replay(name):
         folder = shared / "fieldfiles/captures"
         expected = json.loads((folder / "expected.json").read_text("utf-8"))["files"][name]
         survey, instrument = tmp_path / "replayed.gmf", name.split("_")[0]
-        cli("replay", folder / name, survey, "--instrument", instrument, "--speed", 0, *options)
+        cli("replay", folder / name, survey, "--instrument", instrument, "--speed", 0)
         with Store.open(survey) as store:
             return store.series.columns(store.series.all()[-1].id), expected
 
@@ -85,27 +85,19 @@ def test_receiver_with_no_checksums_and_no_gga(replayed):
 
 @pytest.mark.parametrize("name", ["bgm3_nbp1406.log", "bgm3_skq2018.log"])
 def test_bgm3(replayed, name):
-    settings = ["--set", "log.scale.bgm3=4.994070552", "--set", "log.bias_mgal.bgm3=855577.390"]
-    found, expected = replayed(name, *settings)
+    found, expected = replayed(name)
     counts = found["counts"]
     assert [len(counts), counts.sum()] == [expected["records"], expected["counts_sum"]]
-    # As in a ship's own log.
-    order = counts.argsort()
-    assert np.interp(24_980, counts[order], found["meter_mgal"][order]) == pytest.approx(
-        980_329.272, abs=1e-3
-    )
 
 
 @pytest.mark.parametrize("name", ["at1m_tn400.log", "at1m_sr2312.log"])
 def test_at1m(replayed, name):
-    settings = ["--set", "log.scale.at1m=414125", "--set", "log.bias_mgal.at1m=10000"]
-    found, expected = replayed(name, *settings)
+    found, expected = replayed(name)
     for column, key in (("counts", "gravity_counts"), ("line_number",) * 2, ("stamp",) * 2):
         assert found[column].tolist() == [expected["first"][key], expected["last"][key]]
     assert not found["flag_checksum"].any()
     assert found["flag_after_gap"].tolist() == [False, "sr2312" in name]
     if "tn400" in name:
-        assert found["meter_mgal"][0] == pytest.approx(9995.951861, abs=1e-5)
         assert abs(found["time"][0] - np.datetime64("2022-03-12T16:04:01.634")) < np.timedelta64(
             5, "ms"
         )

@@ -63,6 +63,7 @@ def simulated(name, count):
         ("gsm19", b"115014.0  48484.12 99\r\n", {"field_nt": 48484.12, "quality": "99"}),
         ("gsm19", b"570301.0  48484.12\r\n", {"instrument_time_ns": ns("2026-03-02T09:03:01")}),
         ("gsm19", b"115014.0  48484.12 -3.50\r\n", {"gradient_nt_m": -3.5}),
+        ("gsm19", b"115014.0  48484.12 48480.00 99\r\n", {"instrument_corrected_nt": 48_480}),
         ("gsm19", b"115014.0  48484.12 90\r\n", {"flag_poor_quality": True}),
         ("gsm19", b"115014.0  48484.12 a\r\n", {"quality": "a", "flag_poor_quality": False}),
         (
