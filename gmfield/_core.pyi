@@ -56,3 +56,14 @@ def main_field(points: np.ndarray, epochs: np.ndarray, coefficients: np.ndarray)
 
     The coefficients are indexed by epoch, order, degree, and then g or h.
     """
+
+def block_means(columns: list[np.ndarray], side: float) -> np.ndarray:
+    """The columns' means in each square block, flattened. The first two are the position."""
+
+def curvature_surface(
+    points: np.ndarray, cols: int, rows: int, tension: float
+) -> np.ndarray | None:
+    """Flattened nodes through points (n, 3): column, row, value. None if it did not converge."""
+
+def peak_basins(surface: np.ndarray, ratio: float, least_drop: float) -> np.ndarray:
+    """For each node, the flat index of the prominent peak that it belongs to; -1 for NaN."""

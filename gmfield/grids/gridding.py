@@ -1,115 +1,134 @@
-"""Scattered readings to a regular grid."""
+"""Scattered readings to a regular grid, or to an evenly sampled profile."""
 
 import math
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy.interpolate import LinearNDInterpolator
-from scipy.spatial import Delaunay, KDTree, QhullError
 
+from gmfield import _core
 from gmfield.arrays import broadcast, numbers
 from gmfield.errors import InputError
+from gmfield.grids import coverage
+from gmfield.grids.coverage import line_spacing_m
 
-_MOST_NODES = 25_000_000
-_CELLS_PER_SPACING = 4
+__all__ = ["line_spacing_m", "make_grid", "make_profile"]
+
+TENSION = 0.05
+_MOST_SAMPLES = 5_000_000
+# In usual steps. A longer gap in a profile is blank.
+_LONGEST_GAP = 10
 
 
 def make_grid(
-    easting: ArrayLike, northing: ArrayLike, values: ArrayLike, cell_m: float | None = None
+    easting: ArrayLike,
+    northing: ArrayLike,
+    values: ArrayLike,
+    cell_m: float | None = None,
+    *,
+    tension: float = TENSION,
+    blank_m: float | None = None,
 ) -> xr.DataArray:
-    """A grid with dims (northing, easting), whose nodes are whole multiples of the cell.
+    """A minimum-curvature grid with dims (northing, easting), at whole multiples of the cell.
 
-    Readings are averaged in each cell and joined by flat triangles, so nothing overshoots. Nodes
-    outside the data, or over a line spacing from it, are NaN. Readings with a NaN are left out.
-    The default cell is about a quarter of the line spacing.
+    Readings are averaged in each cell, and the surface passes through each mean at its own
+    position. `tension` runs from 0, the smoothest, to 1, which hardly overshoots. The default cell
+    is about a quarter of the line spacing. Nodes outside the data, or over `blank_m` from it (by
+    default a line spacing), are NaN. Readings with a NaN are left out.
     """
-    named = {"easting": easting, "northing": northing, "values": values}
-    columns = broadcast(**{name: numbers(name, array) for name, array in named.items()})
-    data = np.column_stack([column.ravel() for column in columns])
-    data = data[np.isfinite(data).all(axis=1)]
-    spacing_m = line_spacing_m(data[:, :2])
-    if spacing_m is None:
+    if not 0 <= tension <= 1:
+        raise InputError(f"The tension is {tension}; it must be from 0 to 1.")
+    east, north, value = finite_columns(easting=easting, northing=northing, values=values)
+    layout = Layout(east, north, cell_m, blank_m)
+    means = coverage.block_means([east, north, value], layout.cell_m)
+    if not coverage.spans_area(means[:, :2]):
         raise InputError(
-            f"{len(data):,} usable points do not cover an area. A map needs a second line; "
-            "for one profile use gmfield depth."
+            f"A cell of {layout.cell_m:g} m is as large as the survey. Use a smaller one."
         )
-    cell_m = _round_down(spacing_m / _CELLS_PER_SPACING) if cell_m is None else cell_m
-    east, north = _axes(data[:, :2], cell_m)
-    means = _block_means(data, cell_m)
-    # Qhull loses precision on seven-digit coordinates.
-    origin = np.array([east[0], north[0]])
-    triangles = _triangulate(means[:, :2] - origin)
-    if triangles is None:
-        raise InputError(f"A cell of {cell_m:g} m is as large as the survey. Use a smaller one.")
-    nodes = np.stack(np.meshgrid(east, north), axis=-1) - origin
-    surface = LinearNDInterpolator(triangles, means[:, 2])(nodes)
-    distance_m, nearest = KDTree(triangles.points).query(
-        nodes, distance_upper_bound=max(spacing_m, cell_m)
+    places = layout.in_cells(means)
+    nodes = smooth_surface(places, means[:, 2], layout.shape, tension)
+    return layout.grid(np.where(layout.supported(places), nodes, np.nan))
+
+
+class Layout:
+    """The nodes for a set of readings."""
+
+    def __init__(
+        self, east: np.ndarray, north: np.ndarray, cell_m: float | None, blank_m: float | None
+    ) -> None:
+        if blank_m is not None and not blank_m > 0:
+            raise InputError(f"The blanking distance is {blank_m}; it must be above 0 m.")
+        self.spacing_m = coverage.required_spacing_m(east, north)
+        self.cell_m = coverage.default_cell_m(self.spacing_m) if cell_m is None else cell_m
+        self.blank_m = blank_m or max(self.spacing_m, self.cell_m)
+        self.east, self.north = coverage.node_axes(east, north, self.cell_m)
+        self.shape = (len(self.north), len(self.east))
+
+    def in_cells(self, points: np.ndarray) -> np.ndarray:
+        return (points[:, :2] - [self.east[0], self.north[0]]) / self.cell_m
+
+    def supported(self, places: np.ndarray) -> np.ndarray:
+        return coverage.supported(places, self.shape, self.blank_m / self.cell_m)
+
+    def grid(self, values: np.ndarray) -> xr.DataArray:
+        return xr.DataArray(
+            values,
+            {"northing": self.north, "easting": self.east},
+            ("northing", "easting"),
+            attrs={"cell_m": self.cell_m, "line_spacing_m": self.spacing_m},
+        )
+
+
+def smooth_surface(
+    places: np.ndarray, values: np.ndarray, shape: tuple[int, int], tension: float
+) -> np.ndarray:
+    """Minimum curvature through values at (column, row) places."""
+    # Tension would flatten a regional slope, so it acts on what a plane leaves.
+    middle, level = places.mean(axis=0), values.mean()
+    slope = np.linalg.lstsq(places - middle, values - level)[0]
+    rest = values - level - (places - middle) @ slope
+    nodes = _core.curvature_surface(np.column_stack([places, rest]), shape[1], shape[0], tension)
+    if nodes is None:
+        raise InputError("The surface did not settle. Use a larger cell, or more tension.")
+    row, col = np.ogrid[: shape[0], : shape[1]]
+    return (
+        nodes.reshape(shape) + (level + slope[0] * (col - middle[0])) + slope[1] * (row - middle[1])
     )
-    # A node in a cell with data can lie just outside the triangles.
-    rim = np.isnan(surface) & (distance_m <= cell_m / 2)
-    surface[rim] = means[nearest[rim], 2]
-    surface[np.isinf(distance_m)] = np.nan
-    coordinates = {"northing": north, "easting": east}
-    return xr.DataArray(surface, coordinates, ("northing", "easting"), attrs={"cell_m": cell_m})
 
 
-def line_spacing_m(points: np.ndarray) -> float | None:
-    """The usual distance between lines or stations, or None if the points cover no area."""
-    if len(points) < 3:
-        return None
-    # Coming down from a coarse scale finds the lines before it finds the wiggles along them.
-    spacing_m = np.ptp(np.percentile(points, [0.5, 99.5], axis=0), axis=0).max() / 10
-    if spacing_m == 0:
-        return None
-    found = None
-    for _ in range(8):
-        thinned = _block_means(points - points[0], spacing_m / 3)
-        triangles = _triangulate(thinned)
-        if triangles is None:
-            spacing_m /= 3
-            continue
-        corners = thinned[triangles.simplices]
-        longest_m = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-        # Most triangles bridge two lines; the larger ones lie over voids.
-        found = float(np.percentile(longest_m, 60))
-        if found > 0.9 * spacing_m:
-            break
-        spacing_m = found
-    return found
+def make_profile(
+    distance_m: ArrayLike, values: ArrayLike, step_m: float | None = None
+) -> xr.DataArray:
+    """An evenly sampled profile with the dim `distance`, from readings in any order.
 
+    Readings within a step are averaged and joined by a cubic spline. The default step is the
+    median one. A gap of over ten median steps is NaN.
+    """
+    from scipy.interpolate import CubicSpline
 
-def _triangulate(points: np.ndarray) -> Delaunay | None:
-    if len(points) < 3 or np.linalg.matrix_rank(points - points.mean(axis=0), rtol=1e-3) < 2:
-        return None
-    try:
-        return Delaunay(points)
-    except QhullError:
-        return None
-
-
-def _block_means(data: np.ndarray, cell_m: float) -> np.ndarray:
-    cells = np.round(data[:, :2] / cell_m).astype(np.int64)
-    cells -= cells.min(axis=0)
-    block = np.unique(cells[:, 0] * (cells[:, 1].max() + 1) + cells[:, 1], return_inverse=True)[1]
-    sums = np.column_stack([np.bincount(block, column) for column in data.T])
-    return sums / np.bincount(block)[:, None]
-
-
-def _axes(points: np.ndarray, cell_m: float) -> list[np.ndarray]:
-    if not 0 < cell_m < math.inf:
-        raise InputError(f"The cell size is {cell_m}; it must be a positive number of metres.")
-    low, high = np.round(points.min(axis=0) / cell_m), np.round(points.max(axis=0) / cell_m)
-    if np.prod(high - low + 1) > _MOST_NODES:
-        width_m, height_m = np.ptp(points, axis=0)
+    distance, value = finite_columns(distance_m=distance_m, values=values)
+    places = np.unique(distance)
+    if len(places) < 5:
+        raise InputError(f"A profile needs 5 positions or more; this has {len(places)}.")
+    usual_m, length_m = float(np.median(np.diff(places))), places[-1] - places[0]
+    step_m = max(usual_m, length_m / _MOST_SAMPLES) if step_m is None else step_m
+    if not length_m / _MOST_SAMPLES <= step_m <= length_m / 4:
         raise InputError(
-            f"{width_m:,.0f} by {height_m:,.0f} m at a cell of {cell_m:g} m is over "
-            f"{_MOST_NODES:,} nodes. Use a larger cell, or look for a wrong position."
+            f"A step of {step_m:g} m does not suit a profile of {length_m:g} m. Try {usual_m:g}."
         )
-    return [cell_m * np.arange(first, last + 1) for first, last in zip(low, high, strict=True)]
+    along, _, mean = coverage.block_means([distance - places[0], 0 * distance, value], step_m).T
+    order = np.argsort(along)
+    along, mean = along[order], mean[order]
+    nodes = step_m * np.arange(math.floor(length_m / step_m + 1e-6) + 1)
+    gap_m = np.diff(along)[np.clip(np.searchsorted(along, nodes) - 1, 0, len(along) - 2)]
+    read = np.isin(np.arange(len(nodes)), np.floor(along / step_m + 0.5))
+    known = read | (gap_m <= _LONGEST_GAP * max(usual_m, step_m))
+    samples = np.where(known, CubicSpline(along, mean)(nodes), np.nan)
+    return xr.DataArray(samples, {"distance": places[0] + nodes}, "distance")
 
 
-def _round_down(length_m: float) -> float:
-    decade = 10.0 ** math.floor(math.log10(length_m))
-    return decade * max(step for step in (1, 2, 2.5, 5) if step * decade <= length_m * 1.000001)
+def finite_columns(**named: ArrayLike) -> list[np.ndarray]:
+    """The arrays broadcast and flattened, less the entries where any is NaN."""
+    columns = broadcast(**{name: numbers(name, array) for name, array in named.items()})
+    known = np.logical_and.reduce([np.isfinite(column) for column in columns])
+    return [column[known] for column in columns]

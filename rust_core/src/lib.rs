@@ -1,4 +1,5 @@
 //! Numerical kernels of gmfield. Plain Rust: the Python bindings are the crate in `python/`.
 
 pub mod fields;
+pub mod grids;
 pub mod watch;

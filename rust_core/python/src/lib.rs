@@ -2,6 +2,7 @@
 
 mod arrays;
 mod fields;
+mod grids;
 mod trees;
 mod watching;
 
@@ -11,6 +12,8 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use crate::fields::{add_pair_fields, main_field};
+    #[pymodule_export]
+    use crate::grids::{block_means, curvature_surface, peak_basins};
     #[pymodule_export]
     use crate::trees::{LayerTree, PointTree};
 }

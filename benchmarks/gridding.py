@@ -1,0 +1,62 @@
+"""Osborne at 50 m beside GMT's blockmean and surface, judged on the lines left out."""
+
+import subprocess
+import tempfile
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from osborne import load, rms
+
+import gmfield
+
+CELL_M = 50
+
+
+def gmt_surface(points: np.ndarray, like: xr.DataArray, tension: float) -> tuple[float, np.ndarray]:
+    """Seconds and nodes. Binary files keep the reading of text out of GMT's time."""
+    region = "/".join(
+        f"{like[axis].values[end]:f}" for axis in ("easting", "northing") for end in (0, -1)
+    )
+    shared = [f"-R{region}", f"-I{CELL_M}", "-bi3d"]
+    with tempfile.TemporaryDirectory() as folder:
+
+        def gmt(*arguments: str, given: bytes | None = None) -> bytes:
+            return subprocess.check_output(["gmt", *arguments, "-Vq"], input=given, cwd=folder)
+
+        points.tofile(Path(folder) / "points")
+        start = time.perf_counter()
+        means = gmt("blockmean", "points", *shared, "-bo3d")
+        gmt("surface", *shared, f"-T{tension}", "-Ggrid.nc", given=means)
+        seconds = time.perf_counter() - start
+        return seconds, np.frombuffer(gmt("grd2xyz", "grid.nc", "-ZBLd")).reshape(like.shape)
+
+
+def main() -> None:
+    table = load()
+    points = np.ascontiguousarray(table.loc[~table["left_out"], ["east", "north", "value"]])
+    test = table[table["left_out"]].to_xarray()
+    grid = gmfield.make_grid(*points.T, CELL_M)
+    ours = min(timeit.repeat(lambda: gmfield.make_grid(*points.T, CELL_M), repeat=3, number=1))
+    # Nothing is blanked for the comparison, so that both are judged on the same readings.
+    grid = gmfield.make_grid(*points.T, CELL_M, blank_m=np.inf)
+
+    def errors(nodes: np.ndarray) -> np.ndarray:
+        found = grid.copy(data=nodes).interp(easting=test["east"], northing=test["north"])
+        return (found - test["value"]).values
+
+    known = np.isfinite(errors(grid.values))
+    print(f"{len(points):,} readings to {grid.size:,} nodes; {known.sum():,} left out")
+    print(f"gmfield     {ours:5.2f} s  {rms(errors(grid.values)[known]):.1f} nT rms")
+    for tension in (0, 0.25):
+        seconds, nodes = gmt_surface(points, grid, tension)
+        error = rms(errors(nodes)[known])
+        print(
+            f"GMT -T{tension:<4}  {seconds:5.2f} s  {error:.1f} nT rms  {seconds / ours:.1f} times as long"
+        )
+
+
+if __name__ == "__main__":
+    main()
