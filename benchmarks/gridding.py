@@ -53,9 +53,7 @@ def main() -> None:
     for tension in (0, 0.25):
         seconds, nodes = gmt_surface(points, grid, tension)
         error = rms(errors(nodes)[known])
-        print(
-            f"GMT -T{tension:<4}  {seconds:5.2f} s  {error:.1f} nT rms  {seconds / ours:.1f} times as long"
-        )
+        print(f"GMT -T{tension:<4}  {seconds:5.2f} s  {error:.1f} nT rms  {seconds / ours:.1f} x")
 
 
 if __name__ == "__main__":

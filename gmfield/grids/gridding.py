@@ -32,7 +32,7 @@ def make_grid(
     """A minimum-curvature grid with dims (northing, easting), at whole multiples of the cell.
 
     Readings are averaged in each cell, and the surface passes through each mean at its own
-    position. `tension` runs from 0, the smoothest, to 1, which hardly overshoots. The default cell
+    position. `tension` runs from 0, the smoothest, to 1, which overshoots least. The default cell
     is about a quarter of the line spacing. Nodes outside the data, or over `blank_m` from it (by
     default a line spacing), are NaN. Readings with a NaN are left out.
     """
@@ -87,7 +87,8 @@ def smooth_surface(
     middle, level = places.mean(axis=0), values.mean()
     slope = np.linalg.lstsq(places - middle, values - level)[0]
     rest = values - level - (places - middle) @ slope
-    nodes = _core.curvature_surface(np.column_stack([places, rest]), shape[1], shape[0], tension)
+    points = np.ascontiguousarray(np.column_stack([places, rest]))
+    nodes = _core.curvature_surface(points, shape[1], shape[0], tension)
     if nodes is None:
         raise InputError("The surface did not settle. Use a larger cell, or more tension.")
     row, col = np.ogrid[: shape[0], : shape[1]]
@@ -101,8 +102,8 @@ def make_profile(
 ) -> xr.DataArray:
     """An evenly sampled profile with the dim `distance`, from readings in any order.
 
-    Readings within a step are averaged and joined by a cubic spline. The default step is the
-    median one. A gap of over ten median steps is NaN.
+    Repeats are averaged and joined by a cubic spline. The default step is the median one; a
+    longer one averages the readings in it. A gap of over ten median steps is NaN.
     """
     from scipy.interpolate import CubicSpline
 
@@ -116,7 +117,8 @@ def make_profile(
         raise InputError(
             f"A step of {step_m:g} m does not suit a profile of {length_m:g} m. Try {usual_m:g}."
         )
-    along, _, mean = coverage.block_means([distance - places[0], 0 * distance, value], step_m).T
+    side_m = step_m if step_m > 1.5 * usual_m else usual_m / 3
+    along, _, mean = coverage.block_means([distance - places[0], 0 * distance, value], side_m).T
     order = np.argsort(along)
     along, mean = along[order], mean[order]
     nodes = step_m * np.arange(math.floor(length_m / step_m + 1e-6) + 1)

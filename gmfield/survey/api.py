@@ -1,17 +1,19 @@
 """A survey's results, for scripts and notebooks."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 import xarray as xr
 
+from gmfield.grids.catalogue import Catalogue
 from gmfield.qc.findings import QcResult
 from gmfield.store.store import Store
 from gmfield.survey.checks import check_survey
 from gmfield.survey.exporting import result_table
-from gmfield.survey.maps import survey_grid
+from gmfield.survey.maps import survey_catalogue, survey_grid
 
 
 class Survey:
@@ -48,3 +50,8 @@ class Survey:
         """A channel, by default the most corrected, with `units` and `crs` in its attrs."""
         with Store.open(self.path) as store:
             return survey_grid(store, channel, cell_m).copy()
+
+    def catalogue(self, channel: str | None = None, cell_m: float | None = None) -> Catalogue:
+        """A channel's anomalies, lines and zones, paired with the other field if there is one."""
+        with Store.open(self.path) as store:
+            return deepcopy(survey_catalogue(store, channel, cell_m))

@@ -1,13 +1,19 @@
-"""The values of a survey that can be mapped, as points and as grids."""
+"""The values of a survey that can be mapped, as points, grids, profiles and catalogues."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from gmfield.errors import InputError
-from gmfield.grids.gridding import make_grid
+from gmfield.grids.catalogue import Catalogue, make_catalogue
+from gmfield.grids.coverage import line_spacing_m
+from gmfield.grids.directions import main_field_at, true_north_deg
+from gmfield.grids.gridding import TENSION, make_grid, make_profile
+from gmfield.grids.lattice import Lattice
+from gmfield.grids.transforms import find_transform, transform
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
 from gmfield.survey.gravity.pipeline import gravity_result
@@ -29,6 +35,7 @@ class Points:
     line: np.ndarray
     value: np.ndarray
     warnings: list[str]
+    height_m: np.ndarray
 
 
 @derived
@@ -62,23 +69,135 @@ def survey_points(store: Store, channel: str | None = None) -> Points:
         warnings.append(
             f"{left_out:,} rows have no {channel} and are left out; their flags say why."
         )
-    place = rows.reindex(columns=["easting_m", "northing_m", "distance_m"]).to_numpy(dtype=float).T
+    place = (
+        rows.reindex(columns=["easting_m", "northing_m", "distance_m", "height_m"])
+        .to_numpy(dtype=float)
+        .T
+    )
     if unplaced := int(np.isnan(place[[0, 2]]).all(axis=0).sum()):
         warnings.append(f"{unplaced:,} rows have no easting and are left out. Check survey.crs.")
     line = rows.reindex(columns=["line"], fill_value="")["line"].to_numpy()
     unit = "nT" if channel in _MAGNETIC else "mGal"
     return Points(
-        channel, unit, place[0], place[1], place[2], line, rows[channel].to_numpy(), warnings
+        channel,
+        unit,
+        place[0],
+        place[1],
+        place[2],
+        line,
+        rows[channel].to_numpy(),
+        warnings,
+        place[3],
     )
 
 
-@derived
 def survey_grid(
-    store: Store, channel: str | None = None, cell_m: float | None = None
+    store: Store,
+    channel: str | None = None,
+    cell_m: float | None = None,
+    tension: float | None = None,
+    blank_m: float | None = None,
 ) -> xr.DataArray:
-    points, crs = survey_points(store, channel), survey_crs(store)
+    # However it is asked for, one grid is remembered once.
+    with store.reading():
+        channel = channel or survey_points(store, channel).channel
+        return _grid(store, channel, cell_m, TENSION if tension is None else tension, blank_m)
+
+
+@derived
+def _grid(
+    store: Store, channel: str, cell_m: float | None, tension: float, blank_m: float | None
+) -> xr.DataArray:
+    points = _placed_points(store, channel)
+    grid = make_grid(
+        points.easting_m, points.northing_m, points.value, cell_m, tension=tension, blank_m=blank_m
+    )
+    return _described(store, points, grid)
+
+
+def _placed_points(store: Store, channel: str | None) -> Points:
+    points = survey_points(store, channel)
     if np.isnan(points.easting_m).all():
         raise InputError(f"No value of {points.channel} has a map position. Import the positions.")
-    grid = make_grid(points.easting_m, points.northing_m, points.value, cell_m)
-    attributes = {"units": points.unit} | ({"crs": crs.to_string()} if crs else {})
-    return grid.rename(points.channel).assign_attrs(attributes)
+    return points
+
+
+def _described(store: Store, points: Points, data: xr.DataArray) -> xr.DataArray:
+    """With its name and unit and, as far as they are known, its CRS and main field."""
+    data = data.rename(points.channel).assign_attrs(units=points.unit)
+    crs = survey_crs(store)
+    if not crs or not ("easting" in data.coords or "easting_m" in data.attrs):
+        return data
+    data.attrs["crs"] = crs.to_string()
+    if points.unit == "nT":
+        readings = magnetic_result(store).readings
+        # Only a time that gave an IGRF is a real date.
+        times = readings["time"][readings["igrf_nt"].notna()]
+        if len(times):
+            data.attrs |= main_field_at(data, times.to_numpy()[len(times) // 2])
+    return data
+
+
+def survey_field(
+    store: Store, channel: str | None = None, cell_m: float | None = None, line: str | None = None
+) -> xr.DataArray:
+    """The grid; or a profile, of one line or of readings that cover no area."""
+    points = survey_points(store, channel)
+    places = np.column_stack([points.easting_m, points.northing_m])
+    placed = np.isfinite(places).all(axis=1)
+    if line is None and line_spacing_m(places[placed]) and not _is_narrow(places[placed], 0.01):
+        return survey_grid(store, channel, cell_m)
+    rows = np.full(len(placed), True) if line is None else points.line == line
+    if not rows.any():
+        lines = ", ".join(filter(None, dict.fromkeys(points.line)))
+        raise InputError(f"There is no line {line!r}. The lines are: {lines[:300] or 'none'}.")
+    if len(set(points.line[rows])) > 1:
+        raise InputError("There are several profiles. Choose one with --line.")
+    if (rows & placed).sum() < 2:
+        return _described(
+            store, points, make_profile(points.distance_m[rows], points.value[rows], cell_m)
+        )
+    rows &= placed
+    if not _is_narrow(places[rows], 0.1):
+        raise InputError("These readings do not follow one straight line, as a profile must.")
+    middle = places[rows].mean(axis=0)
+    heading = np.linalg.svd(places[rows] - middle, full_matrices=False)[2][0]
+    heading *= 1 if (places[rows][-1] - places[rows][0]) @ heading >= 0 else -1
+    along = (places[rows] - middle) @ heading
+    profile = make_profile(along - along.min(), points.value[rows], cell_m)
+    profile.attrs = {"easting_m": float(middle[0]), "northing_m": float(middle[1])}
+    profile = _described(store, points, profile)
+    azimuth = np.degrees(np.arctan2(*heading)) - true_north_deg(profile.attrs.get("crs"), *middle)
+    return profile.assign_attrs(azimuth_deg=float(azimuth % 360))
+
+
+def _is_narrow(places: np.ndarray, ratio: float) -> bool:
+    across, along = np.linalg.eigvalsh(np.cov(places.T))
+    return bool(across <= ratio**2 * along)
+
+
+def other_grid(store: Store, channel: str) -> xr.DataArray | None:
+    """The best grid of the field that this channel is not, if the survey can give a usable one."""
+    others = [name for name in channels(store) if (name in _MAGNETIC) != (channel in _MAGNETIC)]
+    try:
+        return Lattice(survey_grid(store, others[0])).data if others else None
+    except InputError:
+        return None
+
+
+def survey_transform(
+    store: Store, name: str, channel: str | None = None, cell_m: float | None = None, **options: Any
+) -> xr.DataArray:
+    with store.reading():
+        grid = survey_grid(store, channel, cell_m)
+        if "gravity" in find_transform(name).options:
+            options = {"gravity": other_grid(store, str(grid.name))} | options
+    return transform(grid, name, **options)
+
+
+@derived
+def survey_catalogue(
+    store: Store, channel: str | None = None, cell_m: float | None = None
+) -> Catalogue:
+    grid = survey_grid(store, channel, cell_m)
+    return make_catalogue(grid, other_grid(store, str(grid.name)))

@@ -3,8 +3,10 @@ import pytest
 import rasterio
 import xarray as xr
 from numpy.testing import assert_allclose
+from scipy.interpolate import RBFInterpolator
 
-from gmfield import InputError, make_grid
+from gmfield import InputError, make_grid, make_profile
+from gmfield.grids.gridding import smooth_surface
 
 
 def lines(*eastings):
@@ -32,6 +34,46 @@ def test_lopsided_plane_is_exact_and_a_hole_stays_blank():
 def test_what_cannot_be_gridded_says_why(eastings, cell_m, message):
     with pytest.raises(InputError, match=message):
         make_grid(*lines(*eastings), 1.0, cell_m)
+
+
+def test_without_tension_it_is_the_thin_plate_spline():
+    # That spline's plate is endless, so this one reaches far past the points.
+    places = 200 + np.random.default_rng(0).uniform(0, [50, 35], (80, 2))
+    values = np.sin(places[:, 0] / 7.5) * np.cos(places[:, 1] / 5)
+    found = smooth_surface(places, values, (431, 450), 0)[205:230, 205:245]
+    nodes = np.stack(np.meshgrid(np.arange(205, 245), np.arange(205, 230)), axis=-1)
+    spline = RBFInterpolator(places, values)(nodes.reshape(-1, 2))
+    assert_allclose(found.ravel(), spline, atol=0.01)
+
+
+def test_readings_between_nodes_are_honoured_where_they_lie():
+    east, north = np.meshgrid(np.arange(4.5, 600, 10), np.arange(-4.5, 400, 10))
+    grid = make_grid(east, north, np.sin(east / 40) + np.cos(north / 30), 10)
+    true = np.sin(grid.easting / 40) + np.cos(grid.northing / 30)
+    # Moving them to the nearest node would cost 0.26.
+    assert float(abs(grid - true)[2:-2, 2:-2].max()) < 0.002
+
+
+def test_tension_takes_most_overshoot_out_of_a_step():
+    east, north = lines(*range(0, 201, 20))
+    loose, taut = (make_grid(east, north, east > 400_090, tension=t) for t in (0, 1))
+    assert taut.max() - 1 < (loose.max() - 1) / 3
+
+
+def test_spacing_of_a_large_slanted_survey_and_its_blanks():
+    along, across = np.meshgrid(np.arange(0, 9000, 10.0), np.arange(0, 8000, 100.0))
+    place = (along + 1j * across) * np.exp(0.5j)
+    grid = make_grid(place.real, place.imag, 7.0, 50)
+    assert grid.attrs["line_spacing_m"] == pytest.approx(100, rel=0.15)
+    assert int(grid.count()) * 50**2 == pytest.approx(9000 * 7900, rel=0.03)
+    assert_allclose([grid.min(), grid.max()], 7)
+
+
+def test_profile_averages_repeats_and_leaves_a_gap_blank():
+    distance = np.r_[50:40:-1, 0:10, 3]
+    profile = make_profile(distance, 2.0 * distance + np.r_[np.zeros(13), 1, np.zeros(6), -1])
+    assert_allclose(profile[:10], 2 * np.arange(10), atol=1e-9)
+    assert profile[10:41].isnull().all() and profile[41:].notnull().all()
 
 
 def test_files_keep_place_orientation_and_crs(cli, tmp_path):

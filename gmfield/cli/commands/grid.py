@@ -5,53 +5,78 @@ from typing import Annotated
 
 import typer
 
+from gmfield.cli import map_options as mapping
 from gmfield.cli import read_options as reading
-from gmfield.cli.app import ChannelOption, JsonOption, PlotOption, SourceArgument, app
+from gmfield.cli.app import ChannelOption, JsonOption, PlotOption, app
 from gmfield.cli.output import print_json, print_warnings
+from gmfield.errors import InputError
 
 
 @app.command("grid")
 def grid_command(
-    source: SourceArgument,
+    source: mapping.MapArgument,
     out: Annotated[
-        Path | None, typer.Argument(metavar="[OUT]", help="The grid to write: .tif or .nc.")
+        Path | None,
+        typer.Argument(metavar="[OUT]", help="The grid to write: .tif, .nc, .grd or .gxf."),
     ] = None,
-    cell: Annotated[
-        float | None, typer.Option(metavar="M", help="Default: a quarter of the line spacing.")
-    ] = None,
+    cell: mapping.CellOption = None,
     channel: ChannelOption = None,
+    tension: Annotated[
+        float | None, typer.Option(help="From 0, the smoothest, to 1, which overshoots least.")
+    ] = None,
+    blank: Annotated[
+        float | None,
+        typer.Option(metavar="M", help="Blank this far from the data. Default: a line spacing."),
+    ] = None,
     plot: PlotOption = None,
+    contours: mapping.ContoursOption = True,
+    track: mapping.TrackOption = True,
+    equalise: mapping.EqualiseOption = True,
+    profiles: Annotated[
+        bool, typer.Option("--profiles", help="Stack profiles on the map.")
+    ] = False,
+    unit: mapping.UnitOption = None,
     crs: reading.CrsOption = None,
     column: reading.ColumnOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Grid the readings, and write the grid, a map, or both."""
+    """Grid the readings, and write the grid, a map, or both. A grid file is taken as it is."""
+    from gmfield.grids.reading import is_grid_file
+    from gmfield.store.identity import is_survey
     from gmfield.survey.maps import survey_grid, survey_points
 
-    with reading.opened_source(source, crs, column) as (store, warnings):
-        points, grid = survey_points(store, channel), survey_grid(store, channel, cell)
+    mapping.check_figure_name(plot)
+    mapping.refuse_overwrite(out, source)
+    if unit or (not is_survey(source) and is_grid_file(source)):
+        if profiles or (tension, blank) != (None, None):
+            raise InputError("--tension, --blank and --profiles are for readings, not a grid file.")
+        found = mapping.load_source(source, crs, column, channel, cell, unit=unit)
+    else:
+        with reading.opened_source(source, crs, column) as (store, warnings):
+            points = survey_points(store, channel)
+            grid = survey_grid(store, channel, cell, tension, blank)
+        found = mapping.Source(grid, warnings + points.warnings, points)
     if out:
         from gmfield.grids.files import write_grid
 
-        write_grid(grid, out)
+        write_grid(found.data, out)
     if plot:
         from gmfield.figures import save_figure
-        from gmfield.grids.drawing import draw_map
+        from gmfield.grids.drawing import add_stacked_profiles, draw_map
 
-        save_figure(draw_map(grid, points.easting_m, points.northing_m, source.name), plot)
-    (rows, cols), low, high = grid.shape, float(grid.min()), float(grid.max())
-    if as_json:
-        print_json(
-            {"channel": points.channel, "unit": points.unit, "crs": grid.attrs.get("crs")}
-            | {"rows": rows, "cols": cols, "cell_m": grid.attrs["cell_m"], "min": low, "max": high}
-            | {"mean": float(grid.mean()), "blank": int(grid.isnull().sum())}
-            | {"warnings": warnings + points.warnings}
+        contours = contours and not profiles
+        figure = draw_map(
+            found.data, *found.track(track), source.name, contours=contours, equalise=equalise
         )
+        if profiles:
+            add_stacked_profiles(figure, *found.track(True), points.value, points.line, found.data)
+        save_figure(figure, plot)
+    if as_json:
+        print_json(mapping.summary(found.data) | {"warnings": found.warnings})
         return
-    print(
-        f"{points.channel}: {rows} rows by {cols} columns of {grid.attrs['cell_m']:g} m, "
-        f"{low:.2f} to {high:.2f} {points.unit}"
-    )
+    print(mapping.summary_text(found.data))
     if not (out or plot):
-        warnings.append("Nothing was written. Name a .tif or .nc file, or add --plot map.png.")
-    print_warnings(warnings + points.warnings)
+        found.warnings.append(
+            "Nothing was written. Name a .tif or .nc file, or add --plot map.png."
+        )
+    print_warnings(found.warnings)

@@ -1,0 +1,104 @@
+"""gmfield catalogue."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gmfield.cli import map_options as mapping
+from gmfield.cli import read_options as reading
+from gmfield.cli.app import ChannelOption, JsonOption, PlotOption, app
+from gmfield.cli.output import print_json, print_table, print_warnings
+
+if TYPE_CHECKING:
+    from gmfield.grids.catalogue import Catalogue
+
+_PRINTED = 20
+
+
+@app.command("catalogue")
+def catalogue_command(
+    source: mapping.MapArgument,
+    out: Annotated[
+        Path | None,
+        typer.Argument(metavar="[OUT]", help="Every layer as .gpkg or .geojson, or a table."),
+    ] = None,
+    pair: Annotated[
+        Path | None, typer.Option(metavar="GRID", help="The other field, if the source lacks it.")
+    ] = None,
+    inclination: mapping.InclinationOption = None,
+    declination: mapping.DeclinationOption = None,
+    field_date: mapping.FieldDateOption = None,
+    cell: mapping.CellOption = None,
+    channel: ChannelOption = None,
+    plot: PlotOption = None,
+    unit: mapping.UnitOption = None,
+    crs: reading.CrsOption = None,
+    column: reading.ColumnOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List a map's anomalies, edges, candidate faults and zones."""
+    from gmfield.grids.catalogue import make_catalogue
+    from gmfield.grids.lattice import is_gravity
+
+    mapping.check_figure_name(plot)
+    mapping.refuse_overwrite(out, source, pair)
+    found = mapping.load_source(source, crs, column, channel, cell, unit=unit, with_other=not pair)
+    other = mapping.load_grid_file(pair, crs).data if pair else found.other
+    angles = inclination, declination, field_date
+    grid = mapping.with_main_field(found.data, *angles)
+    if other is not None:
+        other_unit = other.attrs.get("units") or ("nT" if is_gravity(grid) else "mGal")
+        other = mapping.with_main_field(other.assign_attrs(units=other_unit), *angles)
+    catalogue = make_catalogue(grid, other)
+    if out:
+        catalogue.write(out)
+    if plot:
+        from gmfield.figures import save_figure
+        from gmfield.grids.describing.drawing import draw_catalogue
+
+        save_figure(draw_catalogue(catalogue, source.name), plot)
+    warnings = found.warnings + catalogue.warnings
+    if as_json:
+        tables = {
+            of: catalogue.table(of).to_dict("records") for of in ("anomalies", "lines", "zones")
+        }
+        print_json(
+            {"channel": grid.name, "unit": catalogue.unit, "crs": catalogue.crs}
+            | tables
+            | {"warnings": warnings}
+        )
+        return
+    _print(catalogue)
+    print_warnings(warnings)
+
+
+def _print(catalogue: "Catalogue") -> None:
+    anomalies, kinds = catalogue.anomalies[:_PRINTED], [line.kind for line in catalogue.lines]
+    print(
+        f"{catalogue.grid.name}: anomalies {len(catalogue.anomalies)}, "
+        f"edges {kinds.count('edge')}, "
+        f"candidate faults {kinds.count('fault')}, zones {len(catalogue.zones)}"
+    )
+    if not anomalies:
+        print("Nothing stands out from the noise.")
+        return
+    print_table(
+        ["#", "class", "easting", "northing", f"span {catalogue.unit}", "size m", "strike"],
+        [
+            (
+                a.index,
+                a.kind + {1: " +", -1: " -", 0: ""}[a.sign],
+                *(f"{x:.{0 if a.width_m > 20 else 1}f}" for x in (a.easting_m, a.northing_m)),
+                f"{a.amplitude:.{0 if a.amplitude >= 100 else 3}f}",
+                " x ".join(f"{x:.{0 if a.width_m > 20 else 1}f}" for x in (a.length_m, a.width_m)),
+                "" if a.strike_deg is None else f"{a.strike_deg:.0f}°",
+            )
+            for a in anomalies
+        ],
+    )
+    for anomaly in anomalies:
+        if anomaly.hint:
+            print(f"{anomaly.index}: {anomaly.pairing}; perhaps {anomaly.hint}")
+    if more := len(catalogue.anomalies) - len(anomalies):
+        print(f"and {more} more; name a .csv or .gpkg file for all.")

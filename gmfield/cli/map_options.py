@@ -1,0 +1,162 @@
+"""What grid, transform and catalogue share: their source, and how a map is drawn."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from gmfield.cli.read_options import opened_source
+from gmfield.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from gmfield.survey.maps import Points
+
+MapArgument = Annotated[
+    Path, typer.Argument(metavar="SOURCE", help="A survey, a dump or table, or a grid file.")
+]
+CellOption = Annotated[
+    float | None,
+    typer.Option("--cell", metavar="M", help="Default: a quarter of the line spacing."),
+]
+UnitOption = Annotated[
+    Literal["nT", "mGal"] | None, typer.Option("--unit", help="For a grid file that names none.")
+]
+InclinationOption = Annotated[
+    float | None,
+    typer.Option("--inclination", metavar="DEG", help="Of the main field. Default: from IGRF."),
+]
+DeclinationOption = Annotated[
+    float | None, typer.Option("--declination", metavar="DEG", help="East of true north.")
+]
+FieldDateOption = Annotated[
+    datetime | None,
+    typer.Option(
+        "--field-date",
+        formats=["%Y-%m-%d"],
+        metavar="YYYY-MM-DD",
+        help="Day for IGRF, where the data have none.",
+    ),
+]
+ContoursOption = Annotated[bool, typer.Option("--contours/--no-contours", help="On the map.")]
+TrackOption = Annotated[bool, typer.Option("--track/--no-track", help="On the map.")]
+EqualiseOption = Annotated[
+    bool, typer.Option("--equalise/--linear", help="Equal area, or equal range, for each colour.")
+]
+
+
+@dataclass
+class Source:
+    data: "xr.DataArray"
+    warnings: list[str]
+    # None for a grid file.
+    points: "Points | None" = None
+    # The other field's grid, where a survey has both and it was asked for.
+    other: "xr.DataArray | None" = None
+
+    def track(self, wanted: bool) -> tuple[Any, Any]:
+        return (
+            (self.points.easting_m, self.points.northing_m)
+            if self.points and wanted
+            else (None, None)
+        )
+
+
+def load_source(
+    path: Path,
+    crs: str | None,
+    columns: list[str] | None,
+    channel: str | None,
+    cell_m: float | None,
+    *,
+    unit: str | None = None,
+    line: str | None = None,
+    with_other: bool = False,
+) -> Source:
+    """A grid file as it is, or readings as a grid; or as a profile, if they cover no area."""
+    from gmfield.grids.reading import is_grid_file
+    from gmfield.store.identity import is_survey
+    from gmfield.survey import maps
+
+    if not is_survey(path) and is_grid_file(path):
+        if columns or channel or cell_m is not None or line:
+            raise InputError(
+                f"{path} is a grid. --column, --channel, --cell and --line are for readings."
+            )
+        return load_grid_file(path, crs, unit)
+    if unit:
+        raise InputError("--unit is for a grid file. Readings take their unit from the channel.")
+    with opened_source(path, crs, columns) as (store, warnings):
+        points = maps.survey_points(store, channel)
+        data = maps.survey_field(store, channel, cell_m, line)
+        other = maps.other_grid(store, points.channel) if with_other else None
+    return Source(data, warnings + points.warnings, points, other)
+
+
+def load_grid_file(path: Path, crs: str | None, unit: str | None = None) -> Source:
+    from gmfield.grids.reading import read_grid
+
+    grid = read_grid(path, crs)
+    note = grid.attrs.pop("note", None)
+    return Source(grid.assign_attrs(units=unit) if unit else grid, [note] if note else [])
+
+
+def with_main_field(
+    data: "xr.DataArray",
+    inclination: float | None,
+    declination: float | None,
+    date: datetime | None,
+) -> "xr.DataArray":
+    from gmfield.grids.directions import main_field_at
+
+    if (inclination is None) != (declination is None) or (date and inclination is not None):
+        raise InputError("Give both --inclination and --declination, or else --field-date.")
+    if inclination is not None:
+        return data.assign_attrs(inclination_deg=inclination, declination_deg=declination)
+    if date:
+        return data.assign_attrs(main_field_at(data, date))
+    return data
+
+
+def check_figure_name(plot: Path | None) -> None:
+    """Before the work, so that a slip costs no wait and leaves no half of the output."""
+    if plot and plot.suffix.lower() not in (".png", ".pdf"):
+        raise InputError(f"{plot}: a figure's name must end in .png or .pdf.")
+
+
+def refuse_overwrite(out: Path | None, *sources: Path | None) -> None:
+    if out and out.exists() and any(s and s.exists() and out.samefile(s) for s in sources):
+        raise InputError(f"{out} is the input, and would be lost. Choose another name.")
+
+
+def summary(data: "xr.DataArray") -> dict[str, Any]:
+    shape = (
+        {"samples": data.size}
+        if "easting" not in data.dims
+        else {
+            "rows": data.sizes["northing"],
+            "cols": data.sizes["easting"],
+            "cell_m": data.attrs.get("cell_m"),
+        }
+    )
+    return (
+        {"channel": data.name, "unit": data.attrs.get("units"), "crs": data.attrs.get("crs")}
+        | shape
+        | {"min": float(data.min()), "max": float(data.max()), "mean": float(data.mean())}
+        | {"blank": int(data.isnull().sum())}
+    )
+
+
+def summary_text(data: "xr.DataArray") -> str:
+    found = summary(data)
+    size = (
+        f"{found['rows']} rows by {found['cols']} columns"
+        if "rows" in found
+        else f"{data.size} samples"
+    )
+    cell = f" of {found['cell_m']:g} m" if found.get("cell_m") else ""
+    unit = "" if found["unit"] in ("1", None) else found["unit"]
+    return f"{data.name}: {size}{cell}, {found['min']:.7g} to {found['max']:.7g} {unit}".strip()

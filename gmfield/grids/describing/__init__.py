@@ -1,0 +1,1 @@
+"""The steps of describing a map, which `gmfield.grids.catalogue` puts together."""

@@ -1,0 +1,126 @@
+"""A map made ready to describe: reduced to the pole, less its regional slope, its noise known."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+from scipy.ndimage import distance_transform_edt, map_coordinates
+
+from gmfield.errors import InputError
+from gmfield.grids.fourier import Field
+from gmfield.grids.lattice import is_gravity
+from gmfield.grids.magnetic import pole_response
+
+# Exact beyond 30° of inclination. More gain would raise stripes that pass for dykes.
+_POLE_GAIN = 4.0
+# In typical gradients of the noise. A million nodes of it reach about 4.5.
+_SIGNIFICANT = 6.0
+# Of the strongest gradient. Fainter things are no clearer than the ripples of gridding.
+_FAINTEST = 0.002
+
+
+@dataclass(frozen=True)
+class View:
+    """The map as seen from a height above the data."""
+
+    height_m: float
+    values: np.ndarray
+    # Northward, eastward and downward.
+    gradient: list[np.ndarray]
+    # The total gradient; NaN on blanks and along the rim, where padding colours it.
+    strength: np.ndarray
+    # The least strength that is not noise.
+    threshold: float
+
+
+class Scene(Field):
+    def __init__(self, grid: xr.DataArray) -> None:
+        super().__init__(grid)
+        if self.is_profile:
+            raise InputError("A catalogue needs a map. For one profile use gmfield depth.")
+        self.unit = str(self.attrs.get("units") or "")
+        self.is_gravity = is_gravity(grid)
+        self._response = np.ones(1)
+        if not self.is_gravity and {"inclination_deg", "declination_deg"} <= set(self.attrs):
+            self._response = pole_response(self, max_gain=_POLE_GAIN)
+        elif not self.is_gravity:
+            self.warnings.append(
+                "Not reduced to the pole, since the main field's direction is not known: signs, "
+                "steps and edges may be misread. Give --inclination and --declination, or "
+                "--field-date; or for gravity --unit mGal."
+            )
+
+    @cached_property
+    def nearest(self) -> View:
+        return self.view(max(*self.steps_m, self.resolution_m / 4))
+
+    def view(self, height_m: float) -> View:
+        lift = self._response * np.exp(-self.k * height_m)
+        level = [self.filtered(1j * k * lift) for k in self.wavenumbers]
+        slopes = [np.median(part[self.known]) for part in level]
+        values = self.filtered(lift) - sum(
+            s * x for s, x in zip(slopes, self.offsets_m, strict=True)
+        )
+        gradient = [level[0] - slopes[0], level[1] - slopes[1], self.filtered(self.k * lift)]
+        inside = self._inland_m > min(1.5 * height_m + max(self.steps_m), self._inland_m.max() / 2)
+        strength = np.where(inside, np.linalg.norm(gradient, axis=0), np.nan)
+        # On a quiet map the median is the noise. On a busy one it is geology, and this is less.
+        white = (
+            self._noise_density * np.mean(2 * np.abs(self.k * lift) ** 2) / np.prod(self.steps_m)
+        )
+        noise = min(np.nanmedian(strength), np.sqrt(white))
+        rounding = 1e-10 * np.abs(self.values[self.known]).max() / height_m
+        threshold = max(_SIGNIFICANT * noise, _FAINTEST * np.nanmax(strength), rounding)
+        return View(height_m, values, gradient, strength, float(threshold))
+
+    @cached_property
+    def _inland_m(self) -> np.ndarray:
+        return distance_transform_edt(np.pad(self.known, 1), self.steps_m)[1:-1, 1:-1]
+
+    @cached_property
+    def _noise_density(self) -> float:
+        """Variance times area, from second differences both ways, which smooth fields lack."""
+        densities = []
+        # A grid from a file may be finer than its data, and its noise smooth at short lags.
+        for factor in (1, 2) if "line_spacing_m" in self.attrs else (1, 2, 4):
+            rest = self.values
+            lags = [max(1, round(factor * self.resolution_m / step)) for step in self.steps_m]
+            for lag in lags:
+                rest = (rest[2 * lag :] - 2 * rest[lag:-lag] + rest[: -2 * lag]).T
+            if np.isfinite(rest).sum() >= 25:
+                deviation = np.nanmedian(np.abs(rest)) / 0.6745 / 6
+                densities.append(deviation**2 * np.prod(lags) * np.prod(self.steps_m))
+        return float(max(densities, default=np.inf))
+
+    def places(self, nodes: np.ndarray) -> np.ndarray:
+        """(row, column) pairs as easting + 1j * northing."""
+        north, east = (self.axes[k][0] + self.steps_m[k] * nodes[..., k] for k in (0, 1))
+        return east + 1j * north
+
+    def sample(self, values: np.ndarray, places: np.ndarray) -> np.ndarray:
+        """Interpolated at places; NaN off the data."""
+        parts = zip((places.imag, places.real), self.axes, self.steps_m, strict=True)
+        nodes = [(x - axis[0]) / step_m for x, axis, step_m in parts]
+        known = map_coordinates(self.known, nodes, order=0)
+        return np.where(known, map_coordinates(values, nodes, order=1), np.nan)
+
+    def section(self, values: np.ndarray, places: np.ndarray, across: np.ndarray) -> np.ndarray:
+        """The median of 21 samples from `places - across` to `places + across`."""
+        rows = self.sample(values, places[:, None] + np.outer(across, np.linspace(-1, 1, 21)))
+        rows = rows[np.isfinite(rows).all(axis=1)]
+        return np.median(rows - rows[:, 10:11], axis=0) if len(rows) else np.full(21, np.nan)
+
+
+def is_step(section: np.ndarray) -> bool:
+    """Whether the two sides stay at different levels."""
+    return bool(abs(section[-1] - section[0]) > 0.6 * np.ptp(section))
+
+
+def strike_deg(direction: complex) -> float:
+    """Clockwise from grid north, 0 to 180."""
+    return float(round((90 - np.degrees(np.angle(direction))) % 180, 1) % 180)
+
+
+def pairs(places: np.ndarray) -> np.ndarray:
+    return np.column_stack([places.real, places.imag])
