@@ -1,6 +1,7 @@
 """The FastAPI application: routes, static files, and errors as messages."""
 
 import pkgutil
+import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib import import_module
@@ -56,8 +57,10 @@ def create_app(path: Path, token: str | None = None) -> FastAPI:
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    work = app.state.workspace
+    threading.Thread(target=work.timelines.prepare, args=[work.survey], daemon=True).start()
     yield
-    app.state.workspace.close()
+    work.close()
 
 
 def _add_page(app: FastAPI, route: str, file: Path) -> None:

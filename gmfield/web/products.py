@@ -6,20 +6,24 @@ from pathlib import Path
 
 from gmfield.figures import save_figure
 from gmfield.grids import files as grid_files
+from gmfield.grids.describing.drawing import draw_catalogue
 from gmfield.grids.drawing import draw_map
 from gmfield.store.store import Store
 from gmfield.survey.exporting import TableName, export_table
 from gmfield.survey.gravity.pipeline import gravity_result
-from gmfield.survey.maps import channels, survey_grid, survey_points
+from gmfield.survey.maps import channels, survey_catalogue, survey_points
 from gmfield.tables import writing
+from gmfield.web.layers import Layer
+
+_FIGURES = ["png", "pdf"]
 
 
 @dataclass(frozen=True)
 class Product:
     formats: list[str]
     is_in: Callable[[Store], object]
-    # Given the survey, the file and a channel; returns warnings.
-    write: Callable[[Store, Path, str | None], list[str]]
+    # Given the survey, the file and the map's layer; returns warnings.
+    write: Callable[[Store, Path, Layer], list[str]]
     by_channel: bool = False
 
 
@@ -28,7 +32,7 @@ def _formats(endings: Iterable[str]) -> list[str]:
 
 
 def _table(name: TableName, is_in: Callable[[Store], object]) -> Product:
-    def write(store: Store, path: Path, _: str | None) -> list[str]:
+    def write(store: Store, path: Path, _: Layer) -> list[str]:
         left_out = export_table(store, path, name)[2]
         warning = f"{left_out:,} rows have no position, and this format cannot hold them."
         return [warning] if left_out else []
@@ -36,21 +40,28 @@ def _table(name: TableName, is_in: Callable[[Store], object]) -> Product:
     return Product(_formats(writing.ENDINGS), is_in, write)
 
 
-def _grid(store: Store, path: Path, channel: str | None) -> list[str]:
-    grid_files.write_grid(survey_grid(store, channel), path)
-    return survey_points(store, channel).warnings
+def _grid(store: Store, path: Path, layer: Layer) -> list[str]:
+    grid = layer.grid(store)
+    grid_files.write_grid(grid, path)
+    return [*survey_points(store, layer.channel).warnings, *grid.attrs.get("warnings", ())]
 
 
-def _map(store: Store, path: Path, channel: str | None) -> list[str]:
-    points = survey_points(store, channel)
-    title = f"{store.path.name}: {points.channel}"
-    save_figure(
-        draw_map(survey_grid(store, channel), points.easting_m, points.northing_m, title), path
-    )
-    return points.warnings
+def _map(store: Store, path: Path, layer: Layer) -> list[str]:
+    points, grid = survey_points(store, layer.channel), layer.grid(store)
+    save_figure(draw_map(grid, points.easting_m, points.northing_m, store.path.name), path)
+    return [*points.warnings, *grid.attrs.get("warnings", ())]
 
 
-def _copy(store: Store, path: Path, _: str | None) -> list[str]:
+def _catalogue(store: Store, path: Path, layer: Layer) -> list[str]:
+    catalogue = survey_catalogue(store, layer.channel)
+    if path.suffix[1:] in _FIGURES:
+        save_figure(draw_catalogue(catalogue, store.path.name), path)
+    else:
+        catalogue.write(path)
+    return catalogue.warnings
+
+
+def _copy(store: Store, path: Path, _: Layer) -> list[str]:
     store.copy_to(path)
     return []
 
@@ -59,6 +70,9 @@ PRODUCTS = {
     "readings": _table("readings", lambda store: store.series.all("magnetic", "rover")),
     "stations": _table("stations", lambda store: len(gravity_result(store).stations)),
     "grid": Product(_formats(grid_files.ENDINGS), channels, _grid, by_channel=True),
-    "map": Product(["png", "pdf"], channels, _map, by_channel=True),
+    "map": Product(_FIGURES, channels, _map, by_channel=True),
+    "catalogue": Product(
+        [*_formats(writing.ENDINGS), *_FIGURES], channels, _catalogue, by_channel=True
+    ),
     "copy": Product(["gmf"], lambda _: True, _copy),
 }

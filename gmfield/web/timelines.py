@@ -1,10 +1,13 @@
 """The measured field against time, kept in memory so that panning a season is quick."""
 
 import threading
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
 from firmware_io.records import Role
+from gmfield.errors import InputError
 from gmfield.store.frames import edited_series
 from gmfield.store.store import Store
 
@@ -16,6 +19,11 @@ class Timelines:
     def __init__(self) -> None:
         self._kept: dict[Role, tuple[object, object, Samples]] = {}
         self._loading = threading.Lock()
+
+    def prepare(self, survey: Path) -> None:
+        """Load ahead, while the browser starts. A fault is left for the request that meets it."""
+        with suppress(InputError), Store.open(survey) as store:
+            self.up_to(store, "rover", np.inf)
 
     def up_to(self, store: Store, role: Role, end_ms: float) -> Samples:
         """All of a role's readings that may lie before this time. Rejected ones are NaN."""
@@ -37,10 +45,13 @@ def _load(store: Store, role: Role) -> Samples:
     parts = [rows for _, rows in edited_series(store, "magnetic", role) if "field_nt" in rows]
     if not parts:
         return np.empty(0), np.empty(0)
-    return in_time_order(
-        np.concatenate([rows["time"] for rows in parts]),
-        np.concatenate([np.where(r["flag_rejected"], np.nan, r["field_nt"]) for r in parts]),
+    time, field_nt, rejected = (
+        np.concatenate([rows.pop(name) for rows in parts])
+        for name in ("time", "field_nt", "flag_rejected")
     )
+    del parts
+    field_nt[rejected] = np.nan
+    return in_time_order(time, field_nt)
 
 
 def in_time_order(time: np.ndarray, values: np.ndarray) -> Samples:

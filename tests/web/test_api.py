@@ -9,6 +9,7 @@ from pyproj import Transformer
 
 from gmfield.store.edits import Selection
 from gmfield.store.store import Store
+from gmfield.survey.maps import survey_transform
 from tests.surveys import START, add_series, at
 from tests.web import walk
 
@@ -134,3 +135,19 @@ def test_a_backdrop_in_degrees_lands_on_its_place(client, store, tmp_path):
     client.put("/api/uploads/b.tif", content=b'<VRTDataset rasterXSize="1" rasterYSize="1"/>')
     assert "as a GeoTIFF" in client.put("/api/backdrop", json={"upload": "b.tif"}).json()["error"]
     assert client.put("/api/backdrop", json={"upload": None}).json() is None
+
+
+def test_a_transform_with_its_option_is_mapped_and_profiled(client, store):
+    add_series(store, "magnetic", **walk.walk())
+    query = {"transform": "residual", "option": ["radius_m=12", "window=ring"]}
+    served = np.array(client.get("/api/map", params=query).json()["grid"]["values"], dtype=float)
+    direct = survey_transform(store, "residual", radius_m=12, window="ring")
+    np.testing.assert_allclose(served, direct, atol=0.01)
+    place = {"easting_m": walk.EASTING_M, "northing_m": 0}
+    profile = client.get("/api/profile", params=query | place).json()
+    assert profile["line"] == "L13"
+    assert max(filter(None, profile["values"])) == pytest.approx(np.nanmax(served), rel=0.02)
+    for option in ("radius_m=wide", "radius_m=nan", "radius_m=-1", "cell_m=1", "window=3"):
+        assert client.get("/api/map", params=query | {"option": option}).json()["reason"]
+    strongest = client.get("/api/catalogue").json()["anomalies"][0]
+    assert strongest["easting_m"] == pytest.approx(walk.EASTING_M, abs=1)

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from firmware_io.records import Kind, Role
 from gmfield.errors import InputError
 from gmfield.store.edits import Action, Selection
+from gmfield.store.frames import edited_series
 from gmfield.store.store import Store
 from gmfield.web.pipeline import NEEDS_PIPELINE
 from gmfield.web.workspace import SurveyPath
@@ -98,8 +99,6 @@ def undo(path: SurveyPath, number: int) -> list[Edit]:
 @router.get("/names")
 def names(path: SurveyPath) -> Names:
     """The lines and stations that an edit can name, in the order measured."""
-    from gmfield.store.frames import edited_series
-
     with Store.open(path) as store:
         loaded = edited_series(store, None, None)
 

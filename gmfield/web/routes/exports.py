@@ -1,5 +1,6 @@
 """Files on their way out."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from pydantic import BaseModel, Field
 
 from gmfield.errors import InputError
 from gmfield.store.store import Store
+from gmfield.web.layers import Layer
 from gmfield.web.pipeline import NEEDS_PIPELINE
 from gmfield.web.workspace import SurveyPath, Work
 
@@ -21,10 +23,9 @@ class Offer(BaseModel):
     channels: list[str] = Field(description="Those to choose from, if it is made from one.")
 
 
-class Order(BaseModel):
+class Order(Layer):
     product: str
     format: str
-    channel: str | None = None
 
 
 class Download(BaseModel):
@@ -63,9 +64,11 @@ def export(work: Work, order: Order) -> Download:
     if order.format not in product.formats:
         raise InputError(f"Found {order.format!r}, expected one of {', '.join(product.formats)}.")
     key, folder = work.new_download()
-    stem = f"{work.survey.stem}-{order.product}"
+    layer = [order.channel, order.transform] if product.by_channel else []
+    parts = [re.sub(r"\W", "", part)[:40] for part in (order.product, *layer) if part]
+    stem = "-".join([work.survey.stem, *parts])
     with Store.open(work.survey) as store:
-        warnings = product.write(store, folder / f"{stem}.{order.format}", order.channel)
+        warnings = product.write(store, folder / f"{stem}.{order.format}", order)
     _as_one_file(folder, stem)
     file = work.download(key)
     return Download(

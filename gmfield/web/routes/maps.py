@@ -1,6 +1,6 @@
 """The survey as a gridded map, and profiles across it."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 from fastapi import APIRouter, Query
@@ -9,11 +9,9 @@ from pydantic import BaseModel, Field, FiniteFloat
 from gmfield.errors import InputError
 from gmfield.store.store import Store
 from gmfield.web.decimate import min_max_rows
+from gmfield.web.layers import NOT_MAPS, Layer
 from gmfield.web.pipeline import NEEDS_PIPELINE
 from gmfield.web.workspace import SurveyPath
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 router = APIRouter(dependencies=NEEDS_PIPELINE)
 
@@ -22,10 +20,6 @@ _NODES_ACROSS = 400
 _TRACK_POINTS = 3000
 _PROFILE_BINS = 600
 _UNNAMED_LINE_READINGS = 500
-
-
-class Layer(BaseModel):
-    channel: str | None = Field(default=None, description="By default the most corrected.")
 
 
 class MapQuery(Layer):
@@ -63,6 +57,12 @@ class Map(BaseModel):
     channel: str | None = None
     grid: Grid | None = None
     reason: str | None = Field(default=None, description="Why a channel has no grid yet.")
+
+
+class Transform(BaseModel):
+    name: str
+    summary: str
+    options: dict[str, float | str | None] = Field(description="Null is chosen from the data.")
 
 
 class Profile(BaseModel):
@@ -114,9 +114,9 @@ def profile(path: SurveyPath, query: Annotated[ProfileQuery, Query()]) -> Profil
             rows = rows[np.isfinite(away_m[rows])]
             line, values = str(points.line[nearest]), points.value[rows]
             east, north = points.easting_m[rows], points.northing_m[rows]
-        from_grid, unit = values is None, points.unit
-        if values is None:
-            grid = _layer(store, query)
+        from_grid, unit = values is None or bool(query.transform), points.unit
+        if values is None or from_grid:
+            grid = query.grid(store)
             values, unit = sampled(grid, east, north), grid.attrs["units"]
     distance_m = np.cumsum(
         np.hypot(np.diff(east, prepend=east[0]), np.diff(north, prepend=north[0]))
@@ -131,6 +131,22 @@ def profile(path: SurveyPath, query: Annotated[ProfileQuery, Query()]) -> Profil
         northing_m=north[kept].tolist(),
         values=_listed(values[kept]),
     )
+
+
+@router.get("/transforms")
+def transforms() -> list[Transform]:
+    """The transforms that give a map."""
+    from gmfield.grids.transforms import TRANSFORMS
+
+    return [
+        Transform(
+            name=name,
+            summary=entry.summary,
+            options={key: value for key, value in entry.options.items() if key != "gravity"},
+        )
+        for name, entry in TRANSFORMS.items()
+        if name not in NOT_MAPS
+    ]
 
 
 def _same_line(lines: np.ndarray, row: int) -> np.ndarray:
@@ -148,17 +164,11 @@ def _same_line(lines: np.ndarray, row: int) -> np.ndarray:
     return np.arange(first, last)
 
 
-def _layer(store: Store, layer: Layer) -> "xr.DataArray":
-    from gmfield.survey.maps import survey_grid
-
-    return survey_grid(store, layer.channel)
-
-
 def _grid(store: Store, query: MapQuery) -> Grid:
     from gmfield.survey.maps import survey_points
     from gmfield.web.pictures import coarsened, contours
 
-    whole, points = _layer(store, query), survey_points(store, query.channel)
+    whole, points = query.grid(store), survey_points(store, query.channel)
     if not whole.notnull().any():
         raise InputError("No node of this grid has a value.")
     levels = np.nanpercentile(whole.values, [0.1, 50, 99.9]).tolist()

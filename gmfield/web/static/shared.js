@@ -3,6 +3,8 @@
 export const shared = {
   // Until the user chooses a channel, the server does: the best may appear later than others.
   channel: null,
+  // `transform` and its `option`s, which apply to the Map screen and to exports.
+  transform: null,
   // easting_m and northing_m, with to_easting_m and to_northing_m for a cut.
   picked: null,
   // A place that the map should move to, once.

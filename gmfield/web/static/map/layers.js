@@ -55,6 +55,18 @@ export const findingMarks = (findings) =>
   places("findings", findings, { symbol: "triangle-up", size: 14, color: "#ffc933", line: OUTLINE });
 export const cross = (place) => places("cross", [place], { symbol: "cross", size: 16, color: "#fff", line: OUTLINE });
 
+/** A tag beside each place, which leaves the place itself in view. */
+export const numbered = (name, items, labels, shade) => [
+  places(name, items, { size: 6, color: shade, line: { color: "#fff", width: 1 } }),
+  {
+    ...places("labels", items),
+    mode: "text",
+    text: labels.filter((_, index) => items[index].easting_m != null).map(literal),
+    textposition: "top right",
+    textfont: { color: shade, weight: 700, size: 15, shadow: "0 0 2px #fff, 0 0 2px #fff, 0 0 2px #fff, 0 0 3px #fff" },
+  },
+];
+
 /** White under black, to show on any colour. */
 export const highlighted = (x, y) => [
   lines("halo", x, y, { color: "#fff", width: 6 }),

@@ -5,6 +5,7 @@ import { shared } from "../shared.js";
 import { rounded, t } from "../text.js";
 import { keepDrawn, moment } from "../watch.js";
 import * as w from "../widgets.js";
+import { transformChoice } from "./choice.js";
 import { mapFrame } from "./frame.js";
 import * as layers from "./layers.js";
 
@@ -28,9 +29,9 @@ function backdropControls() {
 
 /**
  * `shown` names the layers that are on at first, and `offered` those that have a switch.
- * `overlay` returns the screen's own traces, and `onPick` hears of each place chosen.
+ * `overlay` returns the screen's own traces, the same ones until they change, and `onPick` hears of each place chosen.
  */
-export function mapPanel({ size = "", shown, offered = [], cuts = false, overlay = () => [], onPick }) {
+export function mapPanel({ size = "", shown, offered = [], cuts = false, transforms = false, overlay = () => [], onPick }) {
   const on = Object.fromEntries(shown.map((name) => [name, true]));
   const frame = mapFrame(size, (place) => {
     shared.picked = place;
@@ -40,15 +41,24 @@ export function mapPanel({ size = "", shown, offered = [], cuts = false, overlay
     "aria-label": t("map.channel"),
     onchange: () => Object.assign(shared, { channel: channel.value, picked: null }),
   });
-  const backdrop = backdropControls();
+  const [backdrop, transform] = [backdropControls(), transforms && transformChoice()];
+  const layer = () => ({ channel: shared.channel, ...(transforms && shared.transform) });
   const switches = offered.map((name) => w.toggle(t(`layer.${name}`), name in on, (is) => (on[name] = is)));
-  const tools = el("div", { class: "row", hidden: true }, channel, cuts && w.toggle(t("map.cut"), false, frame.setCutting));
+  const tools = el("div", { class: "row", hidden: true }, channel, transform.choice, cuts && w.toggle(t("map.cut"), false, frame.setCutting));
   const extras = el("div", { class: "row", hidden: true }, switches, offered.includes("colours") && [backdrop.add, backdrop.remove]);
   const [none, caveats] = [w.stack(w.empty(t("working"))), w.hint()];
   const [getMap, getDetail, getQuality, getBackdrop] = ["/map", "/map", "/qc", "/backdrop"].map(remembering);
-  let coarsened = false;
+  let [coarsened, lastOverlay, overlays] = [false, [], 0];
 
   const zoomedWindow = () => (coarsened && frame.isZoomed() ? frame.view().map(Math.round) : null);
+
+  // Comparing thousands of points fifty times a second would keep a tablet busy.
+  function overlayVersion() {
+    const now = overlay();
+    const same = now.length === lastOverlay.length && now.every((trace, index) => trace === lastOverlay[index]);
+    lastOverlay = now;
+    return same ? overlays : ++overlays;
+  }
 
   function showChoices(map) {
     w.setOptions(channel, w.namedOptions("channel", map.channels));
@@ -61,8 +71,9 @@ export function mapPanel({ size = "", shown, offered = [], cuts = false, overlay
   }
 
   async function update() {
-    const query = { channel: shared.channel, contours: Boolean(on.contours) };
+    const query = { ...layer(), contours: Boolean(on.contours) };
     const map = await getMap(query);
+    if (transform) await transform.load();
     showChoices(map);
     if (!map.grid) return void (frame.element.hidden = true, caveats.textContent = "");
     coarsened = map.grid.coarsened;
@@ -86,6 +97,6 @@ export function mapPanel({ size = "", shown, offered = [], cuts = false, overlay
     shared.wanted = null;
   }
 
-  const fault = keepDrawn(update, () => [shared.channel, shared.wanted, on, zoomedWindow(), overlay()], 2000);
-  return w.card(t("map.title"), tools, fault, none, frame.element, extras, backdrop.told, caveats);
+  const fault = keepDrawn(update, () => [layer(), shared.wanted, on, zoomedWindow(), overlayVersion()], 2000);
+  return w.card(t("map.title"), tools, transform.details, fault, none, frame.element, extras, backdrop.told, caveats);
 }

@@ -64,10 +64,10 @@ const layout = (depth) => ({
 export function depthPanel() {
   const [words, area] = [stack(), plotArea(t("depth.section"), "section")];
   words.setAttribute("role", "status");
-  let shownFor, target;
+  let [shownFor, traces] = [null, []];
 
   function showNone(...explanation) {
-    target = null;
+    traces = [cross(shared.picked)];
     area.hidden = true;
     fill(words, explanation);
   }
@@ -86,7 +86,7 @@ export function depthPanel() {
     const warnings = depth.warnings.map((warning) => note(warning));
     if (depth.depth_m == null) showNone(el("p", { class: "figure" }, t("depth.no_estimate")), warnings);
     else {
-      target = depth;
+      traces = [cross(depth)];
       area.hidden = false;
       fill(words, answer(depth), warnings);
       await draw(area, section(depth), layout(depth));
@@ -96,5 +96,5 @@ export function depthPanel() {
 
   const panel = card(t("depth.title"), null, keepDrawn(update, () => shared.picked, 5000), words, area);
   panel.classList.add("depth");
-  return { element: panel, overlay: () => [cross(target ?? shared.picked)] };
+  return { element: panel, overlay: () => traces };
 }

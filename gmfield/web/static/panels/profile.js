@@ -16,7 +16,7 @@ function nearestPoint({ easting_m, northing_m }, place) {
 export function profilePanel() {
   const [words, area] = [stack(), plotArea(t("profile.title"), "profile")];
   const toDepth = link(t("profile.to_depth"), "#interpret/depth");
-  let [profile, shownFor, point] = [null, null, 0];
+  let [profile, shownFor, point, traces] = [null, null, 0, []];
 
   const marked = () => ({ easting_m: profile.easting_m[point], northing_m: profile.northing_m[point] });
 
@@ -28,11 +28,12 @@ export function profilePanel() {
   async function update() {
     const { picked, channel } = shared;
     area.hidden = toDepth.hidden = !picked;
-    if (!picked) return fill(words, empty(t("profile.none")), (profile = null));
-    profile = await get("/profile", { ...picked, channel });
+    if (!picked) return fill(words, empty(t("profile.none")), (traces = []));
+    profile = await get("/profile", { ...picked, channel, ...shared.transform });
     point = picked === shownFor ? Math.min(point, profile.values.length - 1) : nearestPoint(profile, picked);
     shownFor = picked;
     const { easting_m, northing_m } = marked();
+    traces = [...highlighted(profile.easting_m, profile.northing_m), cross(marked())];
     const name = profile.line ? t("profile.line", { line: profile.line }) : t(profile.line === "" ? "profile.unnamed" : "profile.cut");
     fill(
       words,
@@ -53,9 +54,9 @@ export function profilePanel() {
     await draw(area, [trace], layout, { plotly_click: choosePoint });
   }
 
-  const fault = keepDrawn(update, () => [shared.picked, shared.channel, point], 3000);
+  const fault = keepDrawn(update, () => [shared.picked, shared.channel, shared.transform, point], 3000);
   return {
     element: card(t("profile.title"), toDepth, fault, words, area),
-    overlay: () => (profile ? [...highlighted(profile.easting_m, profile.northing_m), cross(marked())] : []),
+    overlay: () => traces,
   };
 }

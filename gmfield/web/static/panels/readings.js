@@ -9,7 +9,7 @@ import { drawTraces } from "./trace.js";
 
 const ACTIONS = ["reject", "restore", "rename_line", "rename_station", "retime"];
 
-function recordPanel(onSpan) {
+function recordPanel(onSpan, onDrawn) {
   const [area, words] = [plotArea(t("record.title"), "record"), w.stack()];
   const control = (sign, label, act) => w.button(sign, act, { "aria-label": t(label) });
   const controls = w.row(
@@ -34,6 +34,7 @@ function recordPanel(onSpan) {
       any ? w.hint(t("record.help")) : w.empty(t("record.none"), w.link(t("go.import"), "#data/import")),
     );
     if (traces.length) await drawTraces(area, traces, { zoomable: true, onZoom });
+    onDrawn();
   }
 
   return w.card(t("record.title"), controls, keepDrawn(update, () => span, 3000), area, words);
@@ -47,7 +48,7 @@ function editForm() {
   const controls = { action, ...choices, ...texts };
   const labels = Object.fromEntries(Object.entries(controls).map(([name, one]) => [name, w.labelled(t(`edit.${name}`), one)]));
   const told = w.outcome();
-  let kind = null;
+  let [kind, mayLoad] = [null, false];
   w.setOptions(choices.role, [any, ...w.namedOptions("role", ["rover", "base", "positions"])]);
   texts.start.placeholder = texts.end.placeholder = t("edit.time_format");
 
@@ -57,6 +58,8 @@ function editForm() {
   }
 
   async function offerNames() {
+    // Finding the names reads the whole survey, and the plot is wanted first.
+    if (!mayLoad) return;
     const [{ lines, stations }, sources] = await Promise.all([get("/names"), get("/sources")]);
     w.setOptions(choices.line, [any, ...lines.map((name) => [name, name])]);
     w.setOptions(choices.station, [any, ...stations.map((name) => [name, name])]);
@@ -76,7 +79,7 @@ function editForm() {
   const element = w.card(
     t("edit.title"),
     null,
-    keepDrawn(offerNames, undefined, 30_000),
+    keepDrawn(offerNames, () => mayLoad, 30_000),
     w.fields(Object.values(labels)),
     w.row(w.action(t("edit.apply"), told, apply, { class: "primary" })),
     told,
@@ -90,7 +93,7 @@ function editForm() {
     fill(told);
   }
 
-  return { element, setSpan };
+  return { element, setSpan, loadNames: () => (mayLoad = true) };
 }
 
 function editList() {
@@ -114,5 +117,5 @@ function editList() {
 
 export function readingsTab() {
   const form = editForm();
-  return [recordPanel(form.setSpan), w.columns("halves", form.element, editList())];
+  return [recordPanel(form.setSpan, form.loadNames), w.columns("halves", form.element, editList())];
 }

@@ -1,9 +1,12 @@
 // Export: each product of the survey, in each of its formats.
 import { ask, get } from "../api.js";
 import { el, fillIfChanged } from "../dom.js";
+import { shared } from "../shared.js";
 import { count, named, t } from "../text.js";
 import { keepDrawn } from "../watch.js";
 import * as w from "../widgets.js";
+
+const TRANSFORMABLE = ["grid", "map"];
 
 export function offered({ name, url, bytes, warnings }) {
   const again = el("a", { class: "button", href: url, download: name }, `${name} · ${t("unit.kb", { value: count(Math.ceil(bytes / 1000)) })}`);
@@ -14,9 +17,12 @@ export function offered({ name, url, bytes, warnings }) {
 function productCard({ product, formats, channels }) {
   const told = w.outcome();
   const channel = channels.length > 0 && w.select(w.namedOptions("channel", channels), { "aria-label": t("map.channel") });
-  const order = async (format) => offered(await ask("/exports", { product, format, channel: channel.value }));
+  const transformed = () => TRANSFORMABLE.includes(product) && shared.transform;
+  const using = w.hint();
+  const tell = async () => (using.textContent = transformed() ? t("export.transform", { name: named("transform", shared.transform.transform) }) : "");
+  const order = async (format) => offered(await ask("/exports", { product, format, channel: channel.value, ...(transformed() && shared.transform) }));
   const buttons = formats.map((format) => w.action(named("format", format), told, () => order(format)));
-  return w.card(named("product", product), channel, w.hint(named("about", product)), w.row(buttons), told);
+  return w.card(named("product", product), channel, w.hint(named("about", product)), keepDrawn(tell, transformed), using, w.row(buttons), told);
 }
 
 export function exportScreen() {

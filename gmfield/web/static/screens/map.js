@@ -1,11 +1,13 @@
-// Map: any layer, beside the profile chosen on it.
+// Map: any layer, beside the profile chosen on it and the catalogue.
 import { mapPanel } from "../map/panel.js";
+import { cataloguePanel } from "../panels/catalogue.js";
 import { profilePanel } from "../panels/profile.js";
-import { columns } from "../widgets.js";
+import { columns, stack } from "../widgets.js";
 
 export function mapScreen() {
-  const profile = profilePanel();
+  const [profile, catalogue] = [profilePanel(), cataloguePanel()];
   const offered = ["colours", "contours", "track", "findings"];
-  const map = mapPanel({ size: "with-switches", shown: offered, offered, cuts: true, overlay: profile.overlay });
-  return columns("wide-narrow", map, profile.element);
+  const overlay = () => [...catalogue.overlay(), ...profile.overlay()];
+  const map = mapPanel({ size: "with-switches", shown: offered, offered, cuts: true, transforms: true, overlay });
+  return columns("wide-narrow", map, stack(profile.element, catalogue.element));
 }
