@@ -3,7 +3,9 @@
 import glob
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from serial.tools import list_ports as system
 
@@ -65,7 +67,7 @@ class PortFinder:
         """
         if self._adapter is None:
             taken = {other.current for other in others if other is not self}
-            free = [name for name in self._matches() if name not in taken]
+            free = [name for name in self._matches() if name not in taken and not _is_shell(name)]
             if self.current in free:
                 return self.current, True
             return (free[0], False) if len(free) == 1 else None
@@ -92,3 +94,18 @@ class PortFinder:
 def _same_make(port: Port | None, own: Port) -> bool:
     """Cheap adapters have no serial number, or all the same one."""
     return port is not None and (port.model, port.serial_number) == (own.model, own.serial_number)
+
+
+def _is_shell(name: str) -> bool:
+    """A simulator's pseudo-terminal is soon handed to the next window that is opened."""
+    with suppress(OSError):
+        if os.path.realpath(name).startswith("/dev/pts/"):
+            device = Path(name).stat().st_rdev
+            return any(_terminal_of(stat) == device for stat in Path("/proc").glob("[0-9]*/stat"))
+    return False
+
+
+def _terminal_of(stat: Path) -> int | None:
+    with suppress(OSError, IndexError):
+        return int(stat.read_bytes().rpartition(b")")[2].split()[4])
+    return None

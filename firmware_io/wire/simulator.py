@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -16,10 +17,16 @@ Send = Callable[[bytes], object]
 
 
 @contextmanager
-def simulator_port(name: str | None, baud: int) -> Iterator[tuple[str, Send]]:
-    """The named port, or a new pseudo-terminal: its name, and a function that sends on it."""
+def simulator_port(
+    name: str | None, baud: int, wait_until: threading.Event | None = None
+) -> Iterator[tuple[str, Send]]:
+    """The named port, or a new pseudo-terminal: its name, and a function that sends on it.
+
+    Like a real instrument it talks on when nobody listens, unless it is to wait until an event.
+    """
     if name:
         with open_port(name, baud) as port:
+            port.write_timeout = None
             yield name, port.write
         return
     if sys.platform == "win32":
@@ -33,9 +40,11 @@ def simulator_port(name: str | None, baud: int) -> Iterator[tuple[str, Send]]:
     os.set_blocking(ours, False)
 
     def send(data: bytes) -> None:
-        # Like a real instrument, it talks on when nobody listens.
-        with suppress(BlockingIOError):
-            os.write(ours, data)
+        while data:
+            with suppress(BlockingIOError):
+                data = data[os.write(ours, data) :]
+            if data and (wait_until is None or wait_until.wait(0.005)):
+                return
 
     try:
         yield os.ttyname(theirs), send

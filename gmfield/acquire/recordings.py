@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -88,7 +89,9 @@ def captured_run(
         )
     start_ns = ns_of(start or datetime.now(UTC))
     step_ns = round(1e9 / (rate_hz or channel.instrument.rate_hz))
-    return Run([channel], 0, _paced(path, channel, start_ns, step_ns, start is not None))
+    paced = _paced(path, channel, start_ns, step_ns, start is not None)
+    # A file that has no date is refused here, before a survey is made for it.
+    return Run([channel], 0, chain(list(islice(paced, 1)), paced))
 
 
 def _stamped(path: Path, channel: Channel) -> Iterator[Arrival]:

@@ -204,6 +204,19 @@ def test_a_detached_logger_raises_and_clears_its_alarms(survey, cable, tmp_path)
     assert {"silence", "lost_lock"} <= {event.detail["alarm"] for event in events(survey, "alarm")}
 
 
+def test_replay_at_full_speed_waits_for_its_listener(survey, tmp_path):
+    capture = tmp_path / "capture"
+    capture.write_bytes(b"".join(g882.encode(20_000 + i / 1000) for i in range(20_000)))
+    with running("replay", capture, "--instrument", "g882", "--speed", 0, "--wait", 0) as player:
+        with logging(survey, "--port", player.stdout.readline().strip(), "--instrument", "g882"):
+            assert player.wait(60) == 0
+            wait_for(lambda: saved(survey) and counted(survey)[0][-1] == 19_999)
+    # Opening a port discards what was waiting in it.
+    (numbers,) = counted(survey)
+    assert len(numbers) > 15_000
+    assert (np.diff(numbers) == 1).all()
+
+
 def test_guessing_only_listens(cable, cli):
     with counting([cable], 200):
         (found,) = cli("ports", cable.link, "--listen", 0.3, "--json").json["ports"]

@@ -1,5 +1,9 @@
 """Adapters are mocked: a pseudo-terminal has no USB identity."""
 
+import os
+import subprocess
+import sys
+
 import pytest
 
 from firmware_io.wire import ports
@@ -58,3 +62,18 @@ def test_listing(plugged, cli):
     assert "no serial ports" in cli("ports").stdout
     plugged.append(adapter("A", "77", "1-1"))
     assert cli("ports", "--json").json["ports"][0]["serial_number"] == "77"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_pseudo_terminal_that_has_become_somebodys_window_is_left_alone(plugged):
+    ours, theirs = os.openpty()
+    finder = PortFinder(os.ttyname(theirs))
+    assert finder.look([]) == (finder.name, True)
+    shell = f"import os; os.login_tty({theirs}); print(flush=True); input()"
+    with subprocess.Popen([sys.executable, "-c", shell], pass_fds=[theirs]):
+        os.read(ours, 1)
+        found = finder.look([])
+        os.write(ours, b"\n")
+    os.close(ours)
+    os.close(theirs)
+    assert found is None

@@ -163,7 +163,9 @@ def _send(runs: list[Run], speed: float, wait_s: float, stop: threading.Event) -
         sends = {}
         for channel in (channel for run in runs for channel in run.channels):
             if channel.port not in sends:
-                name, sends[channel.port] = stack.enter_context(simulator_port(None, channel.baud))
+                name, sends[channel.port] = stack.enter_context(
+                    simulator_port(None, channel.baud, stop)
+                )
                 print(name, flush=True)
                 print(f"{name} replays {channel.name} from {channel.port}.", file=sys.stderr)
         stop.wait(wait_s)
@@ -176,6 +178,8 @@ def _send(runs: list[Run], speed: float, wait_s: float, stop: threading.Event) -
 def _print_counts(channels: list[Channel]) -> None:
     for c in channels:
         print(f"{c.port}: {c.name} {c.role}, {c.saved:,} rows, {c.decoder.damaged:,} damaged")
+        if c.decoder.damaged > c.saved or not (c.saved or c.name in ("raw", "scintrex")):
+            print_warnings([f"{c.port}: little or nothing decodes as {c.name}. Is it another?"])
 
 
 @app.command("redecode")
