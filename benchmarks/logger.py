@@ -66,7 +66,7 @@ def spawn(stack: ExitStack, program: str, *arguments: Path) -> subprocess.Popen:
 
 
 def start(folder: Path) -> None:
-    ours, floor = [], []
+    ours, floor, worked = [], [], []
     # An installed package is compiled. The first launch does that, and the median ignores it.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "compiled")
@@ -74,12 +74,14 @@ def start(folder: Path) -> None:
         options = plugged(stack, folder, 1)[1]
         for i in range(7):
             began = time.perf_counter()
-            with logging(folder / f"{i}.gmf", *options):
+            with logging(folder / f"{i}.gmf", *options) as process:
                 ours.append(time.perf_counter() - began)
+                worked.append(cpu_s(process.pid))
             began = time.perf_counter()
             subprocess.run([sys.executable, "-c", "import numpy, serial, typer"], check=True)
             floor.append(time.perf_counter() - began)
     del os.environ["PYTHONPYCACHEPREFIX"]
+    print(f"start: {statistics.median(worked):.2f} s of processor time")
     ours_s, floor_s = statistics.median(ours), statistics.median(floor)
     print(
         f"start: {ours_s:.2f} s, {ours_s / floor_s:.1f} times importing numpy, pyserial and typer"

@@ -208,7 +208,8 @@ def test_replay_at_full_speed_waits_for_its_listener(survey, tmp_path):
     capture = tmp_path / "capture"
     capture.write_bytes(b"".join(g882.encode(20_000 + i / 1000) for i in range(20_000)))
     with running("replay", capture, "--instrument", "g882", "--speed", 0, "--wait", 0) as player:
-        with logging(survey, "--port", player.stdout.readline().strip(), "--instrument", "g882"):
+        port = player.stdout.readline().strip()
+        with logging(survey, "--port", port, "--instrument", "g882"):
             assert player.wait(60) == 0
             wait_for(lambda: saved(survey) and counted(survey)[0][-1] == 19_999)
     # Opening a port discards what was waiting in it.
