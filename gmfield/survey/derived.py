@@ -1,8 +1,10 @@
 """Results are computed on demand and remembered only until the survey changes."""
 
+import threading
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
+from weakref import WeakValueDictionary
 
 from gmfield.store.store import Store
 
@@ -10,6 +12,8 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _RESULTS_KEPT = 8
+_turns: "WeakValueDictionary[object, threading.Lock]" = WeakValueDictionary()
+_turns_lock = threading.Lock()
 
 
 def derived(
@@ -27,14 +31,21 @@ def derived(
         with store.reading():
             revision = store.revision
             key = (revision, args, tuple(sorted(kwargs.items())))
-            # Replaced whole and never changed in place, so that threads need no lock.
-            known = remembered
-            if key in known:
-                return known[key]
-            remembered = {k: result for k, result in known.items() if k[0] == revision}
-            del known  # frees stale results before their successors are computed
-            result = compute(store, *args, **kwargs)
-        remembered = dict([*remembered.items(), (key, result)][-_RESULTS_KEPT:])
+            # A page asks several things at once, and all but one wait for what they share.
+            with _turn_for((compute, key)):
+                # Replaced whole and never changed in place, so that reading needs no lock.
+                known = remembered
+                if key in known:
+                    return known[key]
+                remembered = {k: result for k, result in known.items() if k[0] == revision}
+                del known  # frees stale results before their successors are computed
+                result = compute(store, *args, **kwargs)
+                remembered = dict([*remembered.items(), (key, result)][-_RESULTS_KEPT:])
         return result
 
     return lookup
+
+
+def _turn_for(key: object) -> "threading.Lock":
+    with _turns_lock:
+        return _turns.setdefault(key, threading.Lock())
