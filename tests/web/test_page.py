@@ -88,6 +88,11 @@ def test_a_body_is_found_by_touch_and_by_keys(page, server, store):
     expect(card(page, "Profile")).to_contain_text("Your profile")
     top = "p.data[0].x[p.data[0].y.indexOf(Math.max(...p.data[0].y))]"
     plotted(page, ".profile", f"Math.abs({top} - {walk.EASTING_M - 6}) < 0.7")
+    page.get_by_label("Transform").select_option("tilt")
+    page.get_by_role("button", name="Find anomalies").tap()
+    plotted(
+        page, ".plot.map", "p.data[0].zmax < 200 && p.data.some((one) => one.text?.[0] === '1')"
+    )
 
 
 def test_the_api_reference_works_offline(page, server):

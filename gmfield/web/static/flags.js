@@ -13,6 +13,8 @@ const LABELS = {
   "--dial-constant": "option.dial_constant",
   "--allow-truncated": "option.allow_truncated",
   "--column": "option.columns",
+  "--inclination": "parameter.inclination_deg",
+  "--declination": "parameter.declination_deg",
   "--baud": "live.baud",
   "--instrument": "live.instrument",
   "--start": "live.commands",

@@ -29,7 +29,7 @@ export const moment = () => `${survey.overview.revision} ${writes.count}`;
  * returned element is on screen. That element shows why the last update failed, if it did.
  */
 export function keepDrawn(update, choices = () => null, restMs = 1000) {
-  const fault = el("div", { class: "stack" });
+  const fault = el("div", { class: "stack fault" });
   const showFault = (message) => fillIfChanged(fault, message, () => message && note(message, "fail"));
   let [drawnRevision, drawnView, restUntil] = [null, null, 0];
 
@@ -39,12 +39,18 @@ export function keepDrawn(update, choices = () => null, restMs = 1000) {
     const view = JSON.stringify([document.documentElement.dataset.theme, writes.count, choices()]);
     const started = performance.now();
     if (view === drawnView && (revision === drawnRevision || started < restUntil)) return;
+    // An old plot must not pass for the answer to a new choice.
+    const panel = fault.parentElement;
+    panel.ariaBusy = view === drawnView ? null : "true";
     try {
       await update();
       showFault(null);
     } catch (error) {
       if (error.offline) return;
+      if (error.constructor !== Error) console.error(error);
       showFault(error.message);
+    } finally {
+      panel.ariaBusy = null;
     }
     [drawnRevision, drawnView] = [revision, view];
     // Rest at least as long as it took, so that the laptop has time left for the logger.

@@ -15,7 +15,7 @@ export const stack = (...children) => el("div", { class: "stack" }, children);
 export const row = (...children) => el("div", { class: "row" }, children);
 export const columns = (kind, ...children) => el("div", { class: `columns ${kind}` }, children);
 export const fields = (...children) => el("div", { class: "fields" }, children);
-export const empty = (text, ...actions) => el("div", { class: "empty" }, el("p", {}, text), actions.length > 0 && row(actions));
+export const empty = (text, ...actions) => el("div", { class: "empty" }, el("p", {}, inOurWords(text)), actions.length > 0 && row(actions));
 export const hint = (text) => el("p", { class: "hint" }, text);
 export const note = (text, status = "warn") =>
   el("p", { class: `note ${status}` }, `${sign(status)} ${inOurWords(text)}`);
@@ -69,6 +69,7 @@ export async function attempt(told, work) {
   try {
     fill(told, await work());
   } catch (error) {
+    if (error.constructor !== Error) console.error(error);
     fill(told, note(error.message, "fail"));
   }
   if (told.firstChild) told.scrollIntoView({ block: "nearest" });

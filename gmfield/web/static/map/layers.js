@@ -49,8 +49,17 @@ export const paths = (name, all, line) =>
 
 export const contourLines = (grid) =>
   lines("contours", grid.contour_easting_m, grid.contour_northing_m, { color: "rgba(0,0,0,0.6)", width: 0.8 });
-export const track = ({ track_easting_m: x, track_northing_m: y }) =>
-  markers("track", x, y, { size: x.length < 400 ? 5 : 2, color: "rgba(0,0,0,0.5)" });
+
+/** Stations are dots. A long track comes thinned, and is joined up except across its jumps. */
+export function track({ track_easting_m: x, track_northing_m: y }, isStations) {
+  const shade = "rgba(0,0,0,0.45)";
+  if (isStations || x.length < 1500) return markers("track", x, y, { size: x.length < 400 ? 5 : 2, color: shade });
+  const steps = x.map((_, index) => Math.hypot(x[index] - x[index - 1], y[index] - y[index - 1]) || 0);
+  const jump = 2 * steps.toSorted((a, b) => a - b)[steps.length >> 1];
+  const broken = (values) => values.flatMap((value, index) => (steps[index] > jump ? [null, value] : value));
+  return lines("track", broken(x), broken(y), { color: "rgba(0,0,0,0.3)", width: 0.6 });
+}
+
 export const findingMarks = (findings) =>
   places("findings", findings, { symbol: "triangle-up", size: 14, color: "#ffc933", line: OUTLINE });
 export const cross = (place) => places("cross", [place], { symbol: "cross", size: 16, color: "#fff", line: OUTLINE });
@@ -59,7 +68,7 @@ export const cross = (place) => places("cross", [place], { symbol: "cross", size
 export const numbered = (name, items, labels, shade) => [
   places(name, items, { size: 6, color: shade, line: { color: "#fff", width: 1 } }),
   {
-    ...places("labels", items),
+    ...places("labels", items, {}),
     mode: "text",
     text: labels.filter((_, index) => items[index].easting_m != null).map(literal),
     textposition: "top right",

@@ -86,7 +86,7 @@ export function mapPanel({ size = "", shown, offered = [], cuts = false, transfo
       layers.heatMap(map.grid, { opacity: detail && picture ? 0 : opacity }),
       detail && layers.heatMap(detail, { opacity, showscale: false }),
       on.contours && layers.contourLines(grid),
-      on.track && layers.track(grid),
+      on.track && layers.track(grid, map.channel.endsWith("_mgal")),
       on.findings && layers.findingMarks((await getQuality()).findings),
       overlay(),
     ];

@@ -29,7 +29,10 @@ export function profilePanel() {
     const { picked, channel } = shared;
     area.hidden = toDepth.hidden = !picked;
     if (!picked) return fill(words, empty(t("profile.none")), (traces = []));
-    profile = await get("/profile", { ...picked, channel, ...shared.transform });
+    profile = await get("/profile", { ...picked, channel, ...shared.transform }).catch((error) => {
+      fill(words, (traces = []));
+      throw error;
+    });
     point = picked === shownFor ? Math.min(point, profile.values.length - 1) : nearestPoint(profile, picked);
     shownFor = picked;
     const { easting_m, northing_m } = marked();
