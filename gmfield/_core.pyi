@@ -52,7 +52,7 @@ class PointTree:
     def apply(self, strengths: np.ndarray, transposed: bool) -> np.ndarray: ...
 
 def main_field(points: np.ndarray, epochs: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-    """East, north and up in nT, flattened, for points (n, 4): longitude, latitude, height, year.
+    """East, north and up in nT, flattened, for points (4, n): longitude, latitude, height, year.
 
     The coefficients are indexed by epoch, order, degree, and then g or h.
     """

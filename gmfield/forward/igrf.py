@@ -15,6 +15,7 @@ from gmfield.errors import InputError
 
 FIRST_TIME = np.datetime64("1900-01-01")
 LAST_TIME = np.datetime64("2030-01-01")
+_YEARS = np.arange(FIRST_TIME.astype("datetime64[Y]"), LAST_TIME.astype("datetime64[Y]") + 1)
 
 
 def igrf(
@@ -34,14 +35,16 @@ def igrf(
     )
     if (np.abs(columns[1]) > 90).any():
         raise InputError("A latitude is beyond ±90°. Longitude comes first, then latitude.")
-    points = np.column_stack([column.ravel() for column in columns])
+    points = np.array(columns, order="C").reshape(4, -1)
     field = _core.main_field(points, *_coefficients()).reshape(*columns[0].shape, 3)
     return field[..., 0], field[..., 1], field[..., 2]
 
 
 def _utc(time: Any) -> np.ndarray:
+    if isinstance(getattr(time, "dtype", None), pd.DatetimeTZDtype):
+        time = pd.DatetimeIndex(time).tz_convert(None)  # or NumPy would make an object of each
     array = np.asarray(time)
-    if array.dtype.kind in "iuf":
+    if array.dtype.kind in "biuf":
         raise InputError("time: found a number, expected a date such as '2024-03-15T12:30'.")
     if array.dtype.kind == "M":
         return array.astype("datetime64[ms]")
@@ -58,9 +61,10 @@ def _decimal_year(time: np.ndarray) -> np.ndarray:
         raise InputError(
             f"IGRF-14 covers {FIRST_TIME} to {LAST_TIME}, not {time[outside][0]}. Check the date."
         )
-    year = time.astype("datetime64[Y]")
-    start, end = year.astype(time.dtype), (year + 1).astype(time.dtype)
-    return np.asarray(1970 + year.astype(float) + (time - start) / (end - start))
+    year = np.interp(
+        time.astype(float), _YEARS.astype(time.dtype).astype(float), 1970 + _YEARS.astype(float)
+    )
+    return np.where(np.isnat(time), np.nan, year)
 
 
 @cache

@@ -64,3 +64,11 @@ def test_missing_time_or_place_gives_nan():
 def test_times_it_cannot_use_are_refused(time):
     with pytest.raises(InputError):
         igrf(0, 0, 0, time)
+
+
+def test_each_point_has_its_own_time_in_any_order_and_zone():
+    years = np.random.default_rng(0).permutation(np.arange(1900, 2031, 5))
+    dates = [datetime(year, 1, 1) for year in years]
+    expected = np.squeeze(ppigrf.igrf(140.6, -22.1, 0.4, dates))
+    zoned = pd.Series(dates).dt.tz_localize("UTC").dt.tz_convert("Australia/Brisbane")
+    assert_allclose(igrf(140.6, -22.1, 400, zoned), expected, atol=0.01)

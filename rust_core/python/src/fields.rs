@@ -128,13 +128,12 @@ pub fn main_field<'py>(
     epochs: Input<'py>,
     coefficients: Input<'py>,
 ) -> Output<'py> {
-    let points = values("points", &points, &[points.len() / 4, 4])?
-        .as_chunks()
-        .0;
+    let points = rows::<4>("points", &points)?;
     let epochs = values("epochs", &epochs, &[epochs.len().max(2)])?;
     let side = (coefficients.len() / epochs.len() / 2).isqrt();
     let shape = [epochs.len(), side, side, 2];
     let coefficients = values("coefficients", &coefficients, &shape)?.as_chunks().0;
-    let field = py.detach(|| Model::new(epochs, coefficients, side).field(points));
+    let field =
+        py.detach(|| Model::new(epochs, coefficients, side).field(points, instruction_set()));
     Ok(field.into_flattened().into_pyarray(py))
 }

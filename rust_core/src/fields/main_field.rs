@@ -1,10 +1,17 @@
 //! Spherical harmonic synthesis of the Earth's main field from Gauss coefficients such as IGRF's.
 
+use super::lanes::{Lanes, PADDING, each};
+use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
 const REFERENCE_RADIUS_M: f64 = 6_371_200.0;
 const WGS84_RADIUS_M: f64 = 6_378_137.0;
 const WGS84_FLATTENING: f64 = 1.0 / 298.257_223_563;
+/// Points in one task.
+const BLOCK: usize = 1024;
+
+/// Longitude, latitude, height and year, equally long.
+pub type Places<'a> = [&'a [f64]; 4];
 
 /// Schmidt semi-normalised coefficients, linear in time between epochs.
 pub struct Model<'a> {
@@ -44,23 +51,52 @@ impl<'a> Model<'a> {
     }
 
     /// (east, north, up) in nT at (longitude°, latitude°, height above WGS84 in m, decimal year).
-    pub fn field(&self, points: &[[f64; 4]]) -> Vec<[f64; 3]> {
-        points
-            .par_iter()
-            .with_min_len(256)
-            .map(|&point| self.geodetic(point))
-            .collect()
+    pub fn field(&self, points: Places, arch: Arch) -> Vec<[f64; 3]> {
+        let mut field = vec![[0.0; 3]; points[0].len()];
+        field
+            .par_chunks_mut(BLOCK)
+            .enumerate()
+            .for_each(|(block, out)| {
+                let points = points.map(|column| &column[block * BLOCK..][..out.len()]);
+                arch.dispatch(Block {
+                    model: self,
+                    points,
+                    out,
+                });
+            });
+        field
     }
 
-    fn geodetic(&self, [longitude, latitude, height_m, year]: [f64; 4]) -> [f64; 3] {
-        let (sin_lat, cos_lat) = latitude.to_radians().sin_cos();
+    /// The epoch that starts the interval of this year.
+    fn interval(&self, year: f64) -> usize {
+        self.epochs
+            .partition_point(|&epoch| epoch <= year)
+            .clamp(1, self.epochs.len() - 1)
+            - 1
+    }
+
+    /// The angles are (sine, cosine), and every year is in the given interval.
+    #[inline(always)]
+    fn geodetic<S: Simd>(
+        &self,
+        [sin_lon, cos_lon, sin_lat, cos_lat, height_m, year]: [Lanes<S>; 6],
+        interval: usize,
+    ) -> [Lanes<S>; 3] {
         let eccentricity2 = WGS84_FLATTENING * (2.0 - WGS84_FLATTENING);
-        let normal_m = WGS84_RADIUS_M / (1.0 - eccentricity2 * sin_lat * sin_lat).sqrt();
+        let normal_m = (sin_lat * sin_lat)
+            .mul_add(-eccentricity2, 1.0)
+            .sqrt()
+            .recip()
+            * WGS84_RADIUS_M;
         let from_axis_m = (normal_m + height_m) * cos_lat;
         let along_axis_m = (normal_m * (1.0 - eccentricity2) + height_m) * sin_lat;
-        let radius_m = from_axis_m.hypot(along_axis_m);
-        let (sin, cos) = (from_axis_m / radius_m, along_axis_m / radius_m);
-        let [east, north, up] = self.geocentric(longitude.to_radians(), sin, cos, radius_m, year);
+        let inverse = (from_axis_m * from_axis_m + along_axis_m * along_axis_m)
+            .sqrt()
+            .recip();
+        let (sin, cos) = (from_axis_m * inverse, along_axis_m * inverse);
+        let ratio = inverse * REFERENCE_RADIUS_M;
+        let [east, north, up] =
+            self.geocentric([sin_lon, cos_lon, sin, cos, ratio, year], interval);
         let (sin_tilt, cos_tilt) = (sin_lat * sin - cos_lat * cos, cos_lat * sin + sin_lat * cos);
         [
             east,
@@ -69,54 +105,98 @@ impl<'a> Model<'a> {
         ]
     }
 
-    /// `sin` and `cos` are of the colatitude θ.
-    fn geocentric(&self, longitude: f64, sin: f64, cos: f64, radius_m: f64, year: f64) -> [f64; 3] {
-        let later = self
-            .epochs
-            .partition_point(|&epoch| epoch <= year)
-            .clamp(1, self.epochs.len() - 1);
+    /// `sin` and `cos` are of the colatitude θ, and `ratio` is the reference radius over the point's.
+    #[inline(always)]
+    fn geocentric<S: Simd>(
+        &self,
+        [sin_lon, cos_lon, sin, cos, ratio, year]: [Lanes<S>; 6],
+        interval: usize,
+    ) -> [Lanes<S>; 3] {
         let fraction =
-            (year - self.epochs[later - 1]) / (self.epochs[later] - self.epochs[later - 1]);
+            (year - self.epochs[interval]) / (self.epochs[interval + 1] - self.epochs[interval]);
         let per_epoch = self.side * self.side;
-        let (start, end) = self.coefficients[(later - 1) * per_epoch..].split_at(per_epoch);
-        let ratio = REFERENCE_RADIUS_M / radius_m;
-        let (sin_lon, cos_lon) = longitude.sin_cos();
-        let (mut sin_m, mut cos_m) = (0.0, 1.0);
-        let (mut diagonal, mut diagonal_slope, mut diagonal_decay) = (1.0, 0.0, ratio * ratio);
-        let (mut east, mut north, mut up) = (0.0, 0.0, 0.0);
+        let (start, end) = self.coefficients[interval * per_epoch..].split_at(per_epoch);
+        // Each Legendre function, and its slope in θ, carries its factor ratio^(n + 2).
+        let (sin_r, cos_r, ratio2) = (sin * ratio, cos * ratio, ratio * ratio);
+        let zero = ratio.filled(0.0);
+        let (mut sin_m, mut cos_m) = (zero, zero + 1.0);
+        let (mut diagonal, mut diagonal_slope) = (ratio2, zero);
+        let (mut east, mut north, mut up) = (zero, zero, zero);
         for m in 0..self.side {
             if m > 0 {
                 let a = self.recurrence[m * self.side + m][0];
                 (diagonal, diagonal_slope) = (
-                    a * sin * diagonal,
-                    a * (sin * diagonal_slope + cos * diagonal),
+                    sin_r * diagonal * a,
+                    (sin_r * diagonal_slope + cos_r * diagonal) * a,
                 );
                 (sin_m, cos_m) = (
                     sin_m * cos_lon + cos_m * sin_lon,
                     cos_m * cos_lon - sin_m * sin_lon,
                 );
-                diagonal_decay *= ratio;
             }
-            let (mut p, mut slope, mut decay) = (diagonal, diagonal_slope, diagonal_decay);
-            let (mut p_before, mut slope_before) = (0.0, 0.0);
+            let (mut p, mut slope, mut p_before, mut slope_before) =
+                (diagonal, diagonal_slope, zero, zero);
+            let mut across = zero;
             for n in m..self.side {
                 let index = m * self.side + n;
                 if n > m {
                     let [a, b] = self.recurrence[index];
-                    (slope, slope_before) = (a * (cos * slope - sin * p) - b * slope_before, slope);
-                    (p, p_before) = (a * cos * p - b * p_before, p);
-                    decay *= ratio;
+                    let (a_cos, b) = (cos_r * a, ratio2 * -b);
+                    (slope, slope_before) = (
+                        a_cos.mul_add(slope, (sin_r * -a).mul_add(p, b * slope_before)),
+                        slope,
+                    );
+                    (p, p_before) = (a_cos.mul_add(p, b * p_before), p);
                 }
-                let [g, h] =
-                    [0, 1].map(|k| start[index][k] + fraction * (end[index][k] - start[index][k]));
-                let in_phase = decay * (g * cos_m + h * sin_m);
-                east += decay * m as f64 * (g * sin_m - h * cos_m) * p;
-                north += in_phase * slope;
-                up += (n + 1) as f64 * in_phase * p;
+                let [g, h] = each!(k in [0, 1] => fraction.mul_add(end[index][k] - start[index][k], start[index][k]));
+                let in_phase = g.mul_add(cos_m, h * sin_m);
+                across = (g * sin_m - h * cos_m).mul_add(p, across);
+                north = in_phase.mul_add(slope, north);
+                up = (in_phase * (n + 1) as f64).mul_add(p, up);
             }
+            east += across * m as f64;
         }
         // Safe at the poles: cos 90° is 6e-17 in floats, and every term above carries that factor.
         [east / sin, north, up]
+    }
+}
+
+struct Block<'a> {
+    model: &'a Model<'a>,
+    points: Places<'a>,
+    out: &'a mut [[f64; 3]],
+}
+
+impl WithSimd for Block<'_> {
+    type Output = ();
+
+    /// Points are grouped by interval, so that the lanes of a register share their coefficients.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let [longitude, latitude, height_m, year] = self.points;
+        let mut order: Vec<_> = year
+            .iter()
+            .map(|&year| self.model.interval(year))
+            .zip(0..)
+            .collect();
+        order.sort_unstable();
+        for group in order
+            .chunk_by(|a, b| a.0 == b.0)
+            .flat_map(|run| run.chunks(S::F64_LANES))
+        {
+            let mut lanes = [[0.0; PADDING]; 6];
+            for (lane, &(_, i)) in group.iter().enumerate() {
+                (lanes[0][lane], lanes[1][lane]) = longitude[i].to_radians().sin_cos();
+                (lanes[2][lane], lanes[3][lane]) = latitude[i].to_radians().sin_cos();
+                (lanes[4][lane], lanes[5][lane]) = (height_m[i], year[i]);
+            }
+            let place = each!(k in [0, 1, 2, 3, 4, 5] => Lanes::load(simd, &lanes[k], 0));
+            let field = self.model.geodetic(place, group[0].0);
+            each!(k in [0, 1, 2] => field[k].store(&mut lanes[k], 0));
+            for (lane, &(_, i)) in group.iter().enumerate() {
+                self.out[i] = each!(k in [0, 1, 2] => lanes[k][lane]);
+            }
+        }
     }
 }
 
@@ -129,7 +209,7 @@ mod tests {
         let mut coefficients = [[0.0; 2]; 8];
         (coefficients[1][0], coefficients[5][0]) = (-30_000.0, -34_000.0);
         let model = Model::new(&[2000.0, 2010.0], &coefficients, 2);
-        let [east, north, up] = model.field(&[[40.0, 0.0, 0.0, 2002.5]])[0];
+        let [east, north, up] = model.field([&[40.0], &[0.0], &[0.0], &[2002.5]], Arch::new())[0];
         let expected = 31_000.0 * (REFERENCE_RADIUS_M / WGS84_RADIUS_M).powi(3);
         assert!((north - expected).abs() < 1e-9 && east.abs() < 1e-9 && up.abs() < 1e-9);
     }

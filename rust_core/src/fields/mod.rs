@@ -19,3 +19,6 @@ pub fn instruction_set() -> Arch {
     });
     *CHOICE
 }
+
+#[cfg(test)]
+mod tests;

@@ -8,7 +8,7 @@ mod expansion;
 use super::lanes::{Lanes, PADDING, each, length_squared, registers};
 use super::pairs::{Kernel, Points, TILE};
 use closed_form::Corners;
-use expansion::{Direction, Expansions, FAR_HALF_DIAGONALS};
+use expansion::{Expansions, FAR_HALF_DIAGONALS};
 use pulp::Simd;
 use std::ops::Range;
 
@@ -163,24 +163,22 @@ impl<const N: usize> Scratch<N> {
     #[inline(always)]
     fn expand<S: Simd>(&mut self, simd: S, prism: usize, rows: &mut [f64]) {
         let stride = (rows.len() / N).min(TILE);
+        // A pass of its own hides the latency of the division and the square root.
         for i in registers::<S>(stride) {
-            let offset = each!(axis in [0, 1, 2] => Lanes::load(simd, &self.offsets[axis], i));
-            let inverses = Direction::inverses(offset);
-            each!(k in [0, 1] => inverses[k].store(&mut self.inverses[k], i));
+            let inverse2 = Lanes::load(simd, &self.distances2, i).recip();
+            inverse2.store(&mut self.inverses[0], i);
+            (inverse2 * inverse2.sqrt()).store(&mut self.inverses[1], i);
         }
         for i in registers::<S>(stride) {
             let offset = each!(axis in [0, 1, 2] => Lanes::load(simd, &self.offsets[axis], i));
             let [inverse2, inverse3] =
                 each!(k in [0, 1] => Lanes::load(simd, &self.inverses[k], i));
-            let at = Direction::new(offset, inverse2, inverse3);
-            let mut values = [inverse2; 6];
-            each!(row in [0, 1, 2, 3, 4, 5] => if row < N {
-                values[row] = match (N, row) {
-                    (6, 2) => -(values[0] + values[1]),
-                    _ => self.expansions.derivative(row, prism, &at),
-                };
-                values[row].store(rows, row * stride + i);
-            });
+            let values = self
+                .expansions
+                .derivatives(prism, offset, inverse2, inverse3);
+            for (row, value) in values[..N].iter().enumerate() {
+                value.store(rows, row * stride + i);
+            }
         }
     }
 
