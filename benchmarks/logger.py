@@ -66,25 +66,28 @@ def spawn(stack: ExitStack, program: str, *arguments: Path) -> subprocess.Popen:
 
 
 def start(folder: Path) -> None:
-    ours, floor, worked = [], [], []
+    ours, floor, heard = [], [], []
     # An installed package is compiled. The first launch does that, and the median ignores it.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "compiled")
     with ExitStack() as stack:
-        options = plugged(stack, folder, 1)[1]
+        cables, options = plugged(stack, folder, 1)
         for i in range(7):
-            began = time.perf_counter()
-            with logging(folder / f"{i}.gmf", *options) as process:
-                ours.append(time.perf_counter() - began)
-                worked.append(cpu_s(process.pid))
+            with counting(cables, 100) as sent:
+                began = time.monotonic()
+                with logging(folder / f"{i}.gmf", *options) as process:
+                    ours.append(time.monotonic() - began)
+                    process.terminate()
+                    process.wait()
+            heard.append(sent[counted(folder / f"{i}.gmf")[0][0]] - began)
             began = time.perf_counter()
             subprocess.run([sys.executable, "-c", "import numpy, serial, typer"], check=True)
             floor.append(time.perf_counter() - began)
     del os.environ["PYTHONPYCACHEPREFIX"]
-    print(f"start: {statistics.median(worked):.2f} s of processor time")
+    print(f"start: the first reading kept was sent after {statistics.median(heard):.2f} s")
     ours_s, floor_s = statistics.median(ours), statistics.median(floor)
     print(
-        f"start: {ours_s:.2f} s, {ours_s / floor_s:.1f} times importing numpy, pyserial and typer"
+        f"ready: {ours_s:.2f} s, {ours_s / floor_s:.1f} times importing numpy, pyserial and typer"
     )
 
 

@@ -7,16 +7,17 @@ A row maps column names to numbers, text or bools. `time_ns` is a UTC time that 
 import math
 from typing import Any
 
-import numpy as np
-
 from firmware_io.records import Columns, flag_implausible_field
 
 Row = dict[str, Any]
-_NO_TIME = np.iinfo(np.int64).min
+_NO_TIME = -(2**63)
 
 
 def columns_of(rows: list[Row]) -> Columns:
     """Every row has `time_ns`; any other value may be missing from some."""
+    # Not at the top: the logger listens to its ports before NumPy has loaded.
+    import numpy as np
+
     examples: Row = {}
     for row in rows:
         examples.update(row)

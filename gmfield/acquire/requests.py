@@ -11,7 +11,7 @@ from firmware_io.wire.instruments import all_instruments, instrument_named, plai
 from gmfield.acquire.channel import Channel
 from gmfield.errors import InputError
 from gmfield.settings.registry import declaration, parse_setting
-from gmfield.store.store import Store
+from gmfield.store.peek import chosen_settings
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,7 @@ class InstrumentInfo:
 
 def log_settings(survey: Path | None, changes: Mapping[str, str] | None = None) -> dict[str, Any]:
     """The logger's settings as they will be after some changes. The survey need not exist yet."""
-    chosen = {}
-    if survey and survey.exists():
-        with Store.open(survey) as store:
-            chosen = store.settings.chosen()
+    chosen = chosen_settings(survey) if survey and survey.exists() else {}
     for key, text in (changes or {}).items():
         declaration(key)
         chosen[key] = parse_setting(key, text) if text else None

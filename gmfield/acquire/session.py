@@ -1,18 +1,14 @@
-"""A logging run: listeners that only stamp and queue, and one thread that decodes and saves."""
+"""A logging run: one thread that decodes and saves what the listeners have heard."""
 
-import queue
-import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, closing
-from functools import partial
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 from firmware_io.wire.ticks import ticks_ns
-from firmware_io.wire.transport import Listener
 from gmfield.acquire.channel import Channel
 from gmfield.acquire.dumps import catchers_for
+from gmfield.acquire.listening import Inbox
 from gmfield.acquire.logger import Logger
 from gmfield.acquire.monitor import Monitor
 from gmfield.acquire.rescue import rescue
@@ -23,27 +19,6 @@ from gmfield.store.store import Store
 _TURN_S = 0.1
 _TURNS_PER_SAVE = 3
 _LAST_SAVE_PATIENCE_S = 15
-
-
-class Inbox:
-    """What the listeners and the keyboard hand over, from any thread, with its tick."""
-
-    def __init__(self) -> None:
-        self._items: queue.SimpleQueue[tuple[int, Callable[[Session], None]]] = queue.SimpleQueue()
-
-    def note(self, kind: str, text: str, at_ns: int, **detail: Any) -> None:
-        self._items.put((at_ns, lambda session: session.logger.note(kind, text, at_ns, **detail)))
-
-    def on_bytes(self, channel: Channel, data: bytes, at_ns: int) -> None:
-        self._items.put((at_ns, lambda session: session.feed(channel, data, at_ns)))
-
-    def on_link(self, channel: Channel, name: str | None, at_ns: int) -> None:
-        self._items.put((at_ns, lambda session: session.logger.note_link(channel, name, at_ns)))
-
-    def deliver(self, session: "Session") -> None:
-        items = [self._items.get() for _ in range(self._items.qsize())]
-        for _, handle in sorted(items, key=lambda item: item[0]):
-            handle(session)
 
 
 class Session:
@@ -82,48 +57,30 @@ class Session:
 
 def log_ports(
     survey: Path,
-    channels: Sequence[Channel],
-    stop: threading.Event,
+    inbox: Inbox,
     report: Callable[[LoggerStatus], None],
     *,
     settings: Mapping[str, str] | None = None,
-    start_instruments: bool = False,
     logger_id: str | None = None,
     on_start: Callable[[Session], None] = lambda _: None,
 ) -> LoggerStatus:
-    """Log until `stop` is set, calling `report` ten times a second."""
+    """Log until stopped, calling `report` ten times a second."""
     with ExitStack() as stack:
-        # Ports first, so that a mistyped one does not leave an empty survey behind.
-        listeners = [
-            stack.enter_context(closing(_listener(c, start_instruments))) for c in channels
-        ]
-        # They listen at once: opening the survey may take a while.
-        inbox, finders = Inbox(), [listener.finder for listener in listeners]
-        listening = stack.enter_context(ExitStack())
-        for channel, listener in zip(channels, listeners, strict=True):
-            inbox.on_bytes(channel, b"", listener.opened_ns)
-            handlers = (partial(inbox.on_bytes, channel), partial(inbox.on_link, channel))
-            thread = threading.Thread(target=listener.run, args=[stop, finders, *handlers])
-            thread.start()
-            listening.callback(thread.join)
-            listening.callback(stop.set)
         if settings:
             with Store.open(survey, create=True) as patient:
                 patient.settings.update(settings)
         store = stack.enter_context(Store.open(survey, create=True, busy_timeout_s=0.1))
-        logger = Logger(store, channels)
-        for channel, listener in zip(channels, listeners, strict=True):
-            logger.note("log_start", channel.port, listener.opened_ns, channel)
+        logger = Logger(store, inbox.channels)
         monitor = stack.enter_context(Monitor(logger, logger_id))
         session = Session(logger, monitor, inbox)
         try:
             on_start(session)
             while not monitor.stop_requested:
                 report(session.turn())
-                if stop.wait(_TURN_S):
+                if inbox.stop.wait(_TURN_S):
                     break
         finally:
-            listening.close()
+            inbox.close()
             status = session.finish(report)
             if logger.save_error or monitor.survey_is_gone:
                 message = rescue(logger, whole=monitor.survey_is_gone)
@@ -132,9 +89,3 @@ def log_ports(
                 monitor.update()
                 raise SurveyFileError(message)
         return status
-
-
-def _listener(channel: Channel, start: bool) -> Listener:
-    own = [command.encode("latin-1") for command in channel.options.get("commands", ())]
-    commands = (own or channel.instrument.commands) if start else ()
-    return Listener(channel.port, channel.baud, commands, channel.instrument.command_pause_s)

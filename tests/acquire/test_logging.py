@@ -16,6 +16,7 @@ from fastapi.testclient import TestClient
 from firmware_io.wire import g882, nmea, undecoded
 from gmfield.acquire import control, session
 from gmfield.acquire.control import PortRequest, logger_status
+from gmfield.acquire.listening import listening
 from gmfield.acquire.requests import channels_for
 from gmfield.errors import InputError, SurveyFileError
 from gmfield.store.frames import load_frame
@@ -126,8 +127,8 @@ def test_what_cannot_be_saved_by_the_end_is_rescued(survey, cable, cli, monkeypa
 
     with closing(sqlite3.connect(survey)) as other:
         other.execute("BEGIN IMMEDIATE")
-        with pytest.raises(SurveyFileError, match="gmfield replay"):
-            session.log_ports(survey, channels, stop, lambda _: None, on_start=finish)
+        with listening(channels, stop) as inbox, pytest.raises(SurveyFileError, match="replay"):
+            session.log_ports(survey, inbox, lambda _: None, on_start=finish)
     (rescued,) = survey.parent.glob("live-unsaved-*.gmf")
     cli("replay", rescued, survey, "--speed", 0)
     assert counted(survey)[0].tolist() == [7]
@@ -216,6 +217,14 @@ def test_replay_at_full_speed_waits_for_its_listener(survey, tmp_path):
     (numbers,) = counted(survey)
     assert len(numbers) > 15_000
     assert (np.diff(numbers) == 1).all()
+
+
+def test_listening_starts_before_the_slow_libraries_load():
+    program = (
+        "import sys, gmfield.acquire.listening, gmfield.acquire.requests, gmfield.cli.main as cli; "
+        "cli.load_commands(); print(*{'numpy', 'sqlite_utils', 'pynmeagps'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
 
 
 def test_guessing_only_listens(cable, cli):

@@ -39,9 +39,8 @@ def log_command(
     logger_id: Annotated[str | None, typer.Option("--id", hidden=True)] = None,
 ) -> None:
     """Record instruments from serial ports until Ctrl-C. No driver has met real hardware yet."""
+    from gmfield.acquire.listening import listening
     from gmfield.acquire.requests import PortRequest, channels_for, log_settings
-    from gmfield.acquire.session import Session, log_ports
-    from gmfield.acquire.status import describe
 
     for option, given in (("instrument", instrument), ("role", role), ("baud", baud)):
         if given and len(given) != len(port):
@@ -54,7 +53,14 @@ def log_command(
     ]
     changes = assignments("--set", settings)
     channels = channels_for(requests, log_settings(survey, changes))
-    with stop_on_signals(duration) as stop, closing(Console(stop)) as console:
+    # Ports first: nothing is missed while the rest loads, and a mistyped one leaves no survey.
+    with (
+        stop_on_signals(duration) as stop,
+        listening(channels, stop, start_instruments=start) as inbox,
+        closing(Console(stop)) as console,
+    ):
+        from gmfield.acquire.session import Session, log_ports
+        from gmfield.acquire.status import describe
 
         def on_start(session: Session) -> None:
             with suppress(OSError):
@@ -63,11 +69,9 @@ def log_command(
 
         status = log_ports(
             survey,
-            channels,
-            stop,
+            inbox,
             console.report,
             settings=changes,
-            start_instruments=start,
             logger_id=logger_id,
             on_start=on_start,
         )
