@@ -67,3 +67,24 @@ def curvature_surface(
 
 def peak_basins(surface: np.ndarray, ratio: float, least_drop: float) -> np.ndarray:
     """For each node, the flat index of the prominent peak that it belongs to; -1 for NaN."""
+
+def simple_body_curves(
+    shape: str, geometry: list[float], points: np.ndarray, magnetic: bool, on_map: bool
+) -> np.ndarray:
+    """The curves of one body, one after another, at points (n, 3)."""
+
+class SimpleBodyFitter:
+    """Readings are rows of x, y, height, value and relative variance."""
+
+    def __new__(
+        cls, readings: np.ndarray, magnetic: bool, on_map: bool, lengths: list[float], floor: float
+    ) -> SimpleBodyFitter: ...
+    def fit_each(
+        self, contenders: list[tuple[list[str], np.ndarray]], noise: int
+    ) -> list[tuple[list, list, list, list, float, int, float, float] | None]:
+        """A contender is its shapes and starts (any, sources, 5, 9): geometry, then its prior."""
+
+def euler_windows(
+    layers: np.ndarray, spacing: list[float], window: int, stride: int, indices: list[float]
+) -> np.ndarray:
+    """Rows of seven, flattened, from the field and its x, y and down derivatives (4, ny, nx)."""

@@ -4,10 +4,10 @@ from difflib import get_close_matches
 from typing import Any
 
 from gmfield.errors import InputError
-from gmfield.settings import gravity, log, magnetic, qc, survey
+from gmfield.settings import depth, gravity, log, magnetic, qc, survey
 from gmfield.settings.kinds import Setting
 
-SETTINGS = [s for subject in (survey, magnetic, gravity, qc, log) for s in subject.SETTINGS]
+SETTINGS = [s for subject in (survey, magnetic, gravity, qc, log, depth) for s in subject.SETTINGS]
 
 
 def declaration(key: str) -> Setting:

@@ -1,91 +1,120 @@
-"""Depths in a survey: which readings make the profile, and where the body lies on the map."""
+"""Depths in a survey, and the targets that are kept with it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from gmfield.errors import InputError
-from gmfield.grids.gridding import line_spacing_m
-from gmfield.interpret.depth import ProfileFit, fit_profile
-from gmfield.interpret.profiles import REACH, along_main_axis, covers_area, profile_through
+from gmfield.grids.directions import main_field_at
+from gmfield.interpret.sites import Progress, Site, Target, grid_main_field
+from gmfield.interpret.wording import target_row, target_table
+from gmfield.plain import plain
 from gmfield.store.store import Store
-from gmfield.survey.maps import Points, survey_points
+from gmfield.survey.derived import derived
+from gmfield.survey.magnetic.pipeline import magnetic_result, usable
+from gmfield.survey.maps import survey_catalogue, survey_points
+from gmfield.survey.positions import survey_crs
 
 
-@dataclass(frozen=True)
-class Target(ProfileFit):
-    channel: str
-    unit: str
-    easting_m: float | None
-    northing_m: float | None
-
-
-def strongest_depth(store: Store, channel: str | None = None, line: str | None = None) -> Target:
-    """The strongest anomaly of a profile, of one line, or of the whole map."""
+@derived
+def survey_site(store: Store, channel: str | None = None) -> Site:
     points = survey_points(store, channel)
-    rows = np.flatnonzero(np.full(len(points.line), True) if line is None else points.line == line)
-    if not len(rows):
-        lines = ", ".join(filter(None, dict.fromkeys(points.line)))
-        raise InputError(f"There is no line {line!r}. The lines are: {lines[:300] or 'none'}.")
-    if np.isfinite(points.distance_m[rows]).any():
-        if len(set(points.line[rows])) > 1:
-            raise InputError("There are several profiles. Choose one with --line.")
-        return _target(points, rows, points.distance_m[rows], None)
-    rows, places = _placed(points, rows)
-    if line is None and covers_area(places):
-        peak = np.argmax(np.abs(points.value[rows] - np.median(points.value[rows])))
-        return depth_at(store, places[peak, 0], places[peak, 1], channel)
-    return _target(points, rows, along_main_axis(places), None)
+    places = np.column_stack([points.easting_m, points.northing_m])
+    is_magnetic = points.unit == "nT"
+    usual_m = store.settings[f"depth.{'magnetic' if is_magnetic else 'gravity'}_clearance_m"]
+    clearance_m = np.full(len(places), np.nan if usual_m is None else usual_m)
+    readings = magnetic_result(store).readings
+    if is_magnetic and "clearance_m" in readings:
+        read_m = readings[usable(readings)].dropna(subset=points.channel)["clearance_m"].to_numpy()
+        clearance_m = np.where(np.isfinite(read_m), read_m, clearance_m)
+    return Site(
+        points.channel,
+        points.unit,
+        places,
+        points.value,
+        points.distance_m,
+        points.height_m,
+        clearance_m,
+        points.line,
+        grid_main_field(survey_centre(store, channel)),
+        points.warnings,
+    )
+
+
+def survey_centre(store: Store, channel: str | None = None) -> xr.DataArray:
+    """An empty array whose attrs give the middle, the CRS and, if it is known, the main field."""
+    points, crs, centre = survey_points(store, channel), survey_crs(store), xr.DataArray()
+    if not crs or np.isnan(points.easting_m).all():
+        return centre
+    east, north = (float(np.nanmedian(axis)) for axis in (points.easting_m, points.northing_m))
+    centre.attrs = {"crs": crs.to_string(), "easting_m": east, "northing_m": north}
+    if points.unit != "nT":
+        return centre
+    readings = magnetic_result(store).readings
+    times = readings["time"][readings["igrf_nt"].notna()].to_numpy()
+    return centre.assign_attrs(main_field_at(centre, times[len(times) // 2]) if len(times) else {})
 
 
 def depth_at(
     store: Store, easting_m: float, northing_m: float, channel: str | None = None
 ) -> Target:
-    """The anomaly near a place, from a straight profile through its peak."""
-    points = survey_points(store, channel)
-    rows, places = _placed(points, np.arange(len(points.value)))
-    away_m = np.hypot(places[:, 0] - easting_m, places[:, 1] - northing_m)
-    spacing_m = line_spacing_m(places) if covers_area(places) else None
-    if away_m.min() > 2 * (spacing_m or np.ptp(places, axis=0).max() / 10):
-        raise InputError(
-            f"The nearest reading is {away_m.min():,.0f} m away. Choose a surveyed place."
-        )
-    if spacing_m is None:
-        distance_m = along_main_axis(places)
-        return _target(points, rows, distance_m, distance_m[np.argmin(away_m)])
-    background = np.median(points.value[rows][away_m <= REACH * spacing_m])
-    departure = np.abs(points.value[rows] - background)
-    peak = int(np.argmax(np.where(away_m <= away_m.min() + spacing_m / 2, departure, -1)))
-    inside, along = profile_through((places - places[peak]) / spacing_m, peak)
-    target = _target(points, rows[inside], spacing_m * along, 0.0)
-    if target.estimate.depth_m is not None:
-        target.estimate.warnings.append(
-            "From one profile: a body beside it, or crossed at a slant, is shallower than this."
-        )
-    return target
+    return survey_site(store, channel).at(easting_m, northing_m)
 
 
-def _placed(points: Points, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    rows = rows[np.isfinite(points.easting_m[rows])]
-    if not len(rows):
-        raise InputError(f"No value of {points.channel} has a map position. Import the positions.")
-    return rows, np.column_stack([points.easting_m[rows], points.northing_m[rows]])
-
-
-def _target(
-    points: Points, rows: np.ndarray, distance_m: np.ndarray, near_m: float | None
+def depth_along(
+    store: Store, start: Sequence[float], end: Sequence[float], channel: str | None = None
 ) -> Target:
-    fit = fit_profile(
-        distance_m, points.value[rows], "magnetic" if points.unit == "nT" else "gravity", near_m
-    )
-    fit.estimate.warnings.extend(points.warnings)
-    east = north = None
-    if fit.estimate.position_m is not None and np.isfinite(points.easting_m[rows]).all():
-        order = np.argsort(distance_m)
-        east, north = (
-            float(np.interp(fit.estimate.position_m, distance_m[order], axis[rows][order]))
-            for axis in (points.easting_m, points.northing_m)
-        )
-    return Target(
-        **vars(fit), channel=points.channel, unit=points.unit, easting_m=east, northing_m=north
-    )
+    """The strongest anomaly beside the segment between two places."""
+    return survey_site(store, channel).along(start, end)
+
+
+def all_targets(
+    store: Store, channel: str | None = None, limit: int | None = None, progress: Progress = None
+) -> list[Target]:
+    site = survey_site(store, channel)
+    if not site.is_map(None):
+        return site.along_line(None)[:limit]
+    return site.catalogued(survey_catalogue(store, channel).anomalies[:limit], progress)
+
+
+def kept_targets(store: Store) -> list[dict[str, Any]]:
+    """Rows of the target list, as they were estimated when they were kept."""
+    return store.documents.get("targets", "kept") or []
+
+
+def keep_targets(store: Store, targets: Sequence[Target]) -> list[str]:
+    """Returns their names. A body that is already kept is replaced, under its old name."""
+    rows, names = {row["name"]: row for row in kept_targets(store)}, []
+    for target in targets:
+        if target.estimate.depth_m is None:
+            continue
+        row = plain(target_row(target))
+        same = (name for name, old in rows.items() if name not in names and _is_same(old, row))
+        number = 1 + max((int(name[1:]) for name in rows), default=0)
+        names.append(next(same, f"T{number}"))
+        rows[names[-1]] = plain(target_row(replace(target, name=names[-1])))
+    store.documents.put("targets", "kept", list(rows.values()), changes_results=False)
+    return names
+
+
+def _is_same(old: dict[str, Any], new: dict[str, Any]) -> bool:
+    is_placed = None not in (old["easting_m"], new["easting_m"])
+    axes = ("easting_m", "northing_m") if is_placed else ("position_m",)
+    apart_m = np.linalg.norm([old[axis] - new[axis] for axis in axes])
+    return old["channel"] == new["channel"] and apart_m < min(old["depth_m"], new["depth_m"]) / 2
+
+
+def remove_target(store: Store, name: str) -> None:
+    rows = kept_targets(store)
+    if name not in (names := [row["name"] for row in rows]):
+        raise InputError(f"There is no target {name!r}. Kept: {', '.join(names)[:300] or 'none'}.")
+    rest = [row for row in rows if row["name"] != name]
+    store.documents.put("targets", "kept", rest, changes_results=False)
+
+
+def kept_table(store: Store) -> pd.DataFrame:
+    return target_table(kept_targets(store), survey_crs(store))

@@ -57,7 +57,7 @@ def _kml(table: pd.DataFrame, crs: CRS | None) -> bytes:
     document = SubElement(root, "Document")
     for row, points in _rows(table, crs, "KML"):
         mark = SubElement(document, "Placemark")
-        _add(mark, "name", _name(row) if "path" in table else row.get("station"))
+        _add(mark, "name", _name(row) if {"path", "name"} & {*table} else row.get("station"))
         data = SubElement(mark, "ExtendedData")
         for name, value in row.items():
             if value not in (None, ""):

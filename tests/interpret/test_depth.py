@@ -65,11 +65,11 @@ def test_buried_bar(shared, cli, tmp_path, day, position_m):
     assert (tmp_path / "bar.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_interval_covers_a_cube_that_another_shape_fits_better():
+def test_interval_covers_a_cube_under_few_stations():
     x = np.arange(-60.0, 61, 10)
     values = harmonica.prism_gravity((x, 0 * x, 0 * x), [-9, 9, -9, 9, -29, -11], -2670, "g_z")
     found = estimate_depth(x, values, kind="gravity")
-    assert found.depth_low_m < 20 < found.depth_high_m
+    assert found.depth_low_m < {"top": 11, "centre": 20}[found.depth_to] < found.depth_high_m
 
 
 def test_gravity_profile_straight_from_a_headerless_table(cli, tmp_path):
@@ -78,3 +78,121 @@ def test_gravity_profile_straight_from_a_headerless_table(cli, tmp_path):
     )
     options = ["--column=distance_m=1", "--column=anomaly_mgal=2", "--json"]
     assert cli("depth", tmp_path / "g.txt", *options).json["depth_m"] == pytest.approx(8, rel=1e-3)
+
+
+def sphere(x, place=12.0, depth=8.0, upward=0.0):
+    return harmonica.point_gravity((x, 0 * x, upward + 0 * x), (place, 0, -depth), 1e6, "g_z")
+
+
+def test_heights_are_honoured_and_depth_is_below_sensor_and_ground():
+    height = 3 * np.sin(X / 9)
+    found = estimate_depth(
+        X, sphere(X, upward=height), "gravity", height_m=height + 400, clearance_m=2
+    )
+    over = 3 * np.sin(12 / 9)
+    assert (found.depth_m, found.sensor_height_m) == pytest.approx((8 + over, 400 + over), abs=0.03)
+    assert found.depth_below_ground_m == pytest.approx(found.depth_m - 2)
+
+
+def test_wandering_gnss_heights_are_set_aside():
+    height = np.random.default_rng(0).normal(0, 2, len(X))
+    found = estimate_depth(X, with_noise_and_trend(sphere(X)), "gravity", height_m=height)
+    assert found.depth_m == pytest.approx(8, rel=0.05)
+    assert any("without their heights" in warning for warning in found.warnings)
+
+
+def test_neighbours_are_fitted_together_and_either_can_be_chosen():
+    values = with_noise_and_trend(sphere(X) + 0.3 * sphere(X, 34, 6))
+    first, second = (estimate_depth(X, values, "gravity", near_m=near) for near in (None, 35))
+    assert (first.depth_m, second.depth_m) == pytest.approx((8, 6), rel=0.06)
+    assert first.neighbours[0].position_m == pytest.approx(34, abs=0.3)
+
+
+def test_a_spike_larger_than_the_anomaly_is_left_out():
+    values = with_noise_and_trend(sphere(X))
+    values[90] += 5 * np.ptp(values)
+    found = estimate_depth(X, values, "gravity")
+    assert found.depth_m == pytest.approx(8, rel=0.05)
+    assert any("Measure again at 30 m" in warning for warning in found.warnings)
+
+
+def test_the_crew_is_told_where_to_extend_and_infill():
+    short, sparse = X[X <= 26], np.arange(-60.0, 91, 10) + 7
+    assert any(
+        "extend its end by 10 m" in w
+        for w in estimate_depth(short, sphere(short), "gravity").warnings
+    )
+    assert any(
+        "infill every 4 m" in w for w in estimate_depth(sparse, sphere(sparse), "gravity").warnings
+    )
+
+
+def test_a_slanting_profile():
+    values = total_field([11.5, 12.5, -1e4, 1e4, -8.5, -7.5], 50)
+    found = estimate_depth(2 * X, values, crossing_deg=30)
+    assert (found.depth_m, found.position_m) == pytest.approx((8, 24), rel=0.005)
+
+
+@pytest.mark.parametrize("unit", [1e-2, 1e4])
+def test_scale_and_origin_do_not_matter(unit):
+    values = with_noise_and_trend(sphere(X))
+    moved = estimate_depth(7e6 + X * unit, 5e4 + values * unit, "gravity")
+    assert moved.depth_m == pytest.approx(
+        unit * estimate_depth(X, values, "gravity").depth_m, rel=0.01
+    )
+
+
+@pytest.fixture
+def survey(cli, tmp_path):
+    """East-west lines over a sphere, and a dyke that strikes 40° east of north."""
+    east, north = (a.ravel() for a in np.meshgrid(np.arange(0.0, 300, 2), np.arange(0.0, 200, 8)))
+    direction, up = harmonica.magnetic_angles_to_vec(1, 60, 0), 0 * east
+    ball = harmonica.dipole_magnetic(
+        (east, north, up), (60, 140, -12), [[4e3 * d] for d in direction], "b"
+    )
+    across = (east - 210) * np.cos(np.radians(40)) - (north - 96) * np.sin(np.radians(40))
+    values = np.dot(direction, ball) + (1200 * 9 + 500 * across) / (across**2 + 81)
+    values += np.random.default_rng(0).normal(0, 1, len(east))
+    heading = "easting_m,northing_m,line,anomaly_nt"
+    rows = np.c_[east + 5e5, north + 6e6, north / 8, values]
+    np.savetxt(tmp_path / "map.csv", rows, "%.10g", ",", header=heading, comments="")
+    cli("import", tmp_path / "s.gmf", tmp_path / "map.csv", "--crs", "EPSG:32633")
+    return tmp_path / "s.gmf"
+
+
+def test_every_catalogued_anomaly_is_listed_kept_and_exported(cli, survey, tmp_path):
+    cli("process", survey, "--set", "depth.magnetic_clearance_m=2")
+    figures = ["--plot", tmp_path / "one.png", "--map", tmp_path / "all.png"]
+    found = cli("depth", survey, tmp_path / "t.kml", "--keep", "--json", *figures).json
+    targets = {target["shape"]: target for target in found["targets"]}
+    assert set(targets) == {"sphere", "thin sheet"}
+    assert targets["sphere"]["depth_below_ground_m"] == pytest.approx(10, rel=0.02)
+    assert targets["thin sheet"]["strike_deg"] == pytest.approx(40, abs=0.5)
+    assert (
+        cli("depth", survey, "--at", 500062, 6000138, "--keep", "--json").json["kept"][0]
+        in found["kept"]
+    )
+    assert [
+        t["name"] for t in cli("targets", survey, "--remove", "T1", "--json").json["targets"]
+    ] == ["T2"]
+    assert "no target" in cli("targets", survey, "--remove", "T1", status=2).stderr
+
+
+@pytest.mark.parametrize("how", [["--line", "12"], ["--along", 500120, 6000096, 500295, 6000096]])
+def test_a_line_on_a_map_is_corrected_for_strike(cli, survey, how):
+    found = cli("depth", survey, *how, "--json").json
+    assert (found["depth_m"], found["easting_m"] - 5e5) == pytest.approx((9, 210), abs=0.3)
+    assert any("crosses the strike at 50°" in warning for warning in found["warnings"])
+
+
+def test_a_grid_file(cli, survey, tmp_path):
+    cli("grid", survey, tmp_path / "g.nc")
+    assert cli("depth", tmp_path / "g.nc", "--at", 500210, 6000096, "--json").json[
+        "depth_m"
+    ] == pytest.approx(9, rel=0.1)
+    found = cli(
+        "solutions", tmp_path / "g.nc", tmp_path / "e.csv", "--plot", tmp_path / "e.png", "--json"
+    ).json
+    assert any(
+        abs(s["easting_m"] - 500060) < 3 and abs(s["depth_m"] - 12) < 2 for s in found["solutions"]
+    )

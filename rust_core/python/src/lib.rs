@@ -1,6 +1,7 @@
 //! The extension `gmfield._core`. It borrows arrays, checks their shapes and releases the GIL.
 
 mod arrays;
+mod depth;
 mod fields;
 mod grids;
 mod trees;
@@ -10,6 +11,8 @@ use pyo3::prelude::*;
 
 #[pymodule]
 mod _core {
+    #[pymodule_export]
+    use crate::depth::{SimpleBodyFitter, euler_windows, simple_body_curves};
     #[pymodule_export]
     use crate::fields::{add_pair_fields, main_field};
     #[pymodule_export]

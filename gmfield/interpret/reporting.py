@@ -1,0 +1,140 @@
+"""A solution put into words and numbers: the estimate, and the profile that shows it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gmfield.interpret.advice import advise
+from gmfield.interpret.bodies import LENGTH, STRIKE, WIDTH, Source
+from gmfield.interpret.classical.listing import Methods
+from gmfield.interpret.interval import depth_range, shape_weights
+from gmfield.interpret.readings import Readings
+from gmfield.interpret.results import DepthEstimate, Neighbour, ProfileFit, ShapeEstimate
+from gmfield.interpret.solving import Solution
+from gmfield.interpret.strength import Direction, strength
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What is known of a survey besides its readings."""
+
+    main_field: Direction | None = None
+    has_heights: bool = False
+    # Distance along a profile for each metre across strike.
+    stretch: float = 1.0
+
+
+def no_estimate(readings: Readings, reason: object, setting: Setting) -> ProfileFit:
+    x, values = readings.points[:, 0] * setting.stretch, readings.values
+    if readings.on_map:
+        x = values = np.empty(0)
+    estimate = DepthEstimate(warnings=[f"No estimate: {reason}"])
+    return ProfileFit(estimate, x, values, np.full(len(x), np.nan))
+
+
+def with_clearance(estimate: DepthEstimate, clearance_m: float | None) -> DepthEstimate:
+    if clearance_m is None or estimate.depth_m is None or estimate.depth_high_m is None:
+        return estimate
+    warnings = [*estimate.warnings]
+    if estimate.depth_high_m < clearance_m:
+        warnings.append("The source is above the ground. Look for a fence, a vehicle or a cable.")
+    below_m = estimate.depth_m - clearance_m
+    return replace(
+        estimate, clearance_m=clearance_m, depth_below_ground_m=below_m, warnings=warnings
+    )
+
+
+def report(readings: Readings, solution: Solution, setting: Setting) -> ProfileFit:
+    source, used, stretch = solution.best.source, solution.used, setting.stretch
+    origin = solution.place if readings.on_map else np.zeros(2)
+
+    def along_m(places: np.ndarray) -> np.ndarray:
+        return (places - origin) @ source.across * stretch
+
+    weights = shape_weights(solution)
+    rivals = [
+        ShapeEstimate(
+            fit.source.body.shape,
+            fit.source.body.depth_to,
+            fit.source.depth_m,
+            float(along_m(fit.source.place)),
+            float(np.std(used.values - fit.field(used.points))),
+            weight,
+        )
+        for fit, weight in zip(solution.fits, weights.tolist(), strict=True)
+    ]
+    low_m, high_m = depth_range(solution, source.body.depth_to)
+    low_m, high_m = min(low_m, source.depth_m), max(high_m, source.depth_m)
+    top_low_m, top_high_m = (
+        _top_range(solution) if source.body.depth_to == "centre" else (low_m, high_m)
+    )
+    position_m, methods = rivals[0].position_m, Methods(solution, setting.main_field, stretch)
+    estimate = DepthEstimate(
+        source.depth_m,
+        low_m,
+        high_m,
+        source.body.depth_to,
+        source.body.shape,
+        position_m,
+        rivals,
+        advise(readings, solution, rivals, stretch),
+        top_low_m=top_low_m,
+        top_high_m=min(top_high_m, high_m),
+        sensor_height_m=solution.datum_m if setting.has_heights else None,
+        width_m=2 * source.size_m(WIDTH) or None,
+        strength=strength(source, setting.main_field),
+        neighbours=[
+            Neighbour(
+                other.body.shape,
+                other.body.depth_to,
+                other.depth_m + solution.window.height_at(other.place),
+                float(along_m(other.place)),
+                *(other.place.tolist() if readings.on_map else ()),
+            )
+            for other in solution.best.sources[1:]
+        ],
+        methods=methods.estimates(),
+    )
+    shown, plan = replace(readings, points=solution.placed(readings.points)), None
+    if readings.on_map:
+        east, north = solution.place.tolist()
+        estimate = replace(
+            estimate, easting_m=east, northing_m=north, strike_deg=_strike_deg(source)
+        )
+        shown = _strip(solution)
+        plan = np.column_stack([used.places, used.values, solution.best.field(used.points)])
+    x, window_x = along_m(shown.places), along_m(solution.window.places)
+    inside = (x >= window_x.min()) & (x <= window_x.max())
+    fitted = np.full(len(x), np.nan)
+    fitted[inside] = solution.best.field(shown.points[inside])
+    fine_x = np.linspace(x[inside][0], x[inside][-1], 400)
+    heights = np.zeros(400) if readings.on_map else np.interp(fine_x, x, shown.points[:, 2])
+    fine = np.column_stack([origin + np.outer(fine_x / stretch, source.across), heights])
+    outline = source.outline() * [stretch, 1] + [position_m, 0]
+    curve = np.column_stack([fine_x, solution.best.field(fine)])
+    construction = methods.construction(position_m)
+    return ProfileFit(estimate, x, shown.values, fitted, outline, curve, construction, plan)
+
+
+def _top_range(solution: Solution) -> tuple[float, float]:
+    """Among the solid bodies alone, since a sphere or a cylinder hides its size."""
+    solids = replace(solution, fits=[fit for fit in solution.fits if fit.source.body.is_finite])
+    return depth_range(solids if solids.fits else solution, "top")
+
+
+def _strike_deg(source: Source) -> float | None:
+    sides = source.size_m(LENGTH), source.size_m(WIDTH)
+    if not source.body.is_long and max(sides) <= 1.5 * min(sides):
+        return None
+    turn_deg = 90 if not source.body.is_long and sides[1] > sides[0] else 0
+    return float((np.degrees(source.geometry[STRIKE]) + turn_deg) % 180)
+
+
+def _strip(solution: Solution) -> Readings:
+    """The readings nearest to the line across the body, in order along it."""
+    source, window = solution.best.source, solution.window
+    offsets = window.places - solution.place
+    aside_m = np.abs(offsets @ [-source.across[1], source.across[0]])
+    count = min(len(window), max(20, round(1.5 * np.sqrt(len(window)))))
+    rows = np.argsort(aside_m)[:count]
+    return window.take(rows[np.argsort(offsets[rows] @ source.across)])

@@ -1,0 +1,111 @@
+"""Estimates as sentences and as rows of a target list."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from gmfield.coordinates import WGS84, reproject
+from gmfield.interpret.advice import metres
+from gmfield.interpret.results import DepthEstimate, MethodEstimate, Quantity
+from gmfield.interpret.sites import Target
+
+_NUMBERS = (
+    "depth_m",
+    "depth_low_m",
+    "depth_high_m",
+    "depth_below_ground_m",
+    "top_low_m",
+    "top_high_m",
+    "sensor_height_m",
+    "position_m",
+    "strike_deg",
+    "width_m",
+)
+
+
+def describe(found: DepthEstimate) -> str:
+    if found.depth_m is None:
+        return "No estimate"
+    return (
+        f"{metres(found.depth_m)} m below the sensor, to the {found.depth_to} of a {found.shape} "
+        f"(90 % interval {_span(found.depth_low_m, found.depth_high_m)})"
+    )
+
+
+def _span(low_m: float | None, high_m: float | None, less_m: float = 0.0) -> str:
+    return " to ".join(metres((end or 0) - less_m) for end in (low_m, high_m)) + " m"
+
+
+def details(found: DepthEstimate) -> list[str]:
+    lines = []
+    if found.depth_below_ground_m is not None:
+        interval = _span(found.depth_low_m, found.depth_high_m, found.clearance_m or 0)
+        lines.append(f"{metres(found.depth_below_ground_m)} m below the ground ({interval})")
+    if found.depth_to == "centre":
+        lines.append(
+            f"a solid body there has its top at {_span(found.top_low_m, found.top_high_m)}"
+        )
+    if found.strike_deg is not None:
+        lines.append(f"strike {found.strike_deg:.0f}°")
+    if found.width_m:
+        lines.append(f"width {metres(found.width_m)} m")
+    if found.strength:
+        lines.append(amount(found.strength))
+    return lines + [
+        f"fitted together with a {other.shape} at {other.position_m:.1f} m along the profile, "
+        f"{metres(other.depth_m)} m deep"
+        for other in found.neighbours
+    ]
+
+
+def amount(quantity: Quantity) -> str:
+    number = f"{quantity.value:.{6 if quantity.name == 'position' else 3}g}"
+    return f"{quantity.name} {number}{'' if quantity.unit == '°' else ' '}{quantity.unit}"
+
+
+def method_answer(method: MethodEstimate) -> str:
+    if method.depth_m is None:
+        return amount(method.quantity) if method.quantity else "none"
+    if method.depth_to == "limit":
+        return f"top at most {metres(method.depth_m)} m"
+    return f"{metres(method.depth_m)} m, {method.depth_to}"
+
+
+def target_row(target: Target) -> dict[str, Any]:
+    found = target.estimate
+    return {
+        "name": target.name,
+        "easting_m": target.easting_m,
+        "northing_m": target.northing_m,
+        "shape": found.shape,
+        "depth_to": found.depth_to,
+        **{name: getattr(found, name) for name in _NUMBERS},
+        "strength": found.strength.value if found.strength else None,
+        "strength_of": f"{found.strength.name} ({found.strength.unit})" if found.strength else None,
+        "rivals": ", ".join(rival.shape for rival in found.estimates[1:] if rival.weight >= 0.1),
+        "channel": target.channel,
+        "warnings": " ".join(found.warnings),
+    }
+
+
+def target_table(rows: Sequence[dict[str, Any]], crs: CRS | None) -> pd.DataFrame:
+    blank = np.empty(0)
+    empty = Target(
+        DepthEstimate(), blank, blank, blank, channel="", unit="", easting_m=None, northing_m=None
+    )
+    table = pd.DataFrame(rows, columns=list(target_row(empty)))
+    numbers = [*_NUMBERS, "easting_m", "northing_m", "strength"]
+    table = table.astype(dict.fromkeys(numbers, float))
+    table = table.fillna({name: "" for name in table if name not in numbers})
+    return with_degrees(table, crs)
+
+
+def with_degrees(table: pd.DataFrame, crs: CRS | None) -> pd.DataFrame:
+    if "easting_m" not in table:
+        return table
+    place = table["easting_m"], table["northing_m"]
+    longitude, latitude = reproject(*place, crs, WGS84) if crs else (np.nan, np.nan)
+    return table.assign(longitude=longitude, latitude=latitude)
