@@ -34,6 +34,7 @@ _MODULE_OF = {
     "field_vector": "forward.magnetism",
     "igrf": "forward.igrf",
     "draw_map": "grids.drawing",
+    "fit_sources": "grids.sources.fitting",
     "make_catalogue": "grids.catalogue",
     "make_grid": "grids.gridding",
     "make_profile": "grids.gridding",

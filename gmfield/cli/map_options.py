@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
     from gmfield.survey.maps import Points
 
+_FACTS = ("line_spacing_m", "continued_down_m", "source_depth_m", "damping", "misfit")
+
 MapArgument = Annotated[
     Path, typer.Argument(metavar="SOURCE", help="A survey, a dump or table, or a grid file.")
 ]
@@ -104,6 +106,15 @@ def load_grid_file(path: Path, crs: str | None, unit: str | None = None) -> Sour
     return Source(grid.assign_attrs(units=unit) if unit else grid, [note] if note else [])
 
 
+def height_or_grid(text: str | None, crs: str | None) -> "float | xr.DataArray | None":
+    if text is None:
+        return None
+    try:
+        return float(text)
+    except ValueError:
+        return load_grid_file(Path(text), crs).data
+
+
 def with_main_field(
     data: "xr.DataArray",
     inclination: float | None,
@@ -127,8 +138,8 @@ def check_figure_name(plot: Path | None) -> None:
         raise InputError(f"{plot}: a figure's name must end in .png or .pdf.")
 
 
-def refuse_overwrite(out: Path | None, *sources: Path | None) -> None:
-    if out and out.exists() and any(s and s.exists() and out.samefile(s) for s in sources):
+def refuse_overwrite(out: Path | None, *sources: Path | str | None) -> None:
+    if out and out.exists() and any(s and Path(s).exists() and out.samefile(s) for s in sources):
         raise InputError(f"{out} is the input, and would be lost. Choose another name.")
 
 
@@ -147,6 +158,7 @@ def summary(data: "xr.DataArray") -> dict[str, Any]:
         | shape
         | {"min": float(data.min()), "max": float(data.max()), "mean": float(data.mean())}
         | {"blank": int(data.isnull().sum())}
+        | {key: data.attrs[key] for key in _FACTS if key in data.attrs}
     )
 
 
@@ -159,4 +171,10 @@ def summary_text(data: "xr.DataArray") -> str:
     )
     cell = f" of {found['cell_m']:g} m" if found.get("cell_m") else ""
     unit = "" if found["unit"] in ("1", None) else found["unit"]
-    return f"{data.name}: {size}{cell}, {found['min']:.7g} to {found['max']:.7g} {unit}".strip()
+    text = f"{data.name}: {size}{cell}, {found['min']:.7g} to {found['max']:.7g} {unit}".strip()
+    if "source_depth_m" in found:
+        text += (
+            f"\nsources {found['source_depth_m']:.4g} m below the readings, "
+            f"damping {found['damping']:g}, misfit {found['misfit']:.3g} {unit}"
+        )
+    return text

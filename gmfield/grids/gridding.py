@@ -54,11 +54,16 @@ class Layout:
     """The nodes for a set of readings."""
 
     def __init__(
-        self, east: np.ndarray, north: np.ndarray, cell_m: float | None, blank_m: float | None
+        self,
+        east: np.ndarray,
+        north: np.ndarray,
+        cell_m: float | None,
+        blank_m: float | None,
+        spacing_m: float | None = None,
     ) -> None:
         if blank_m is not None and not blank_m > 0:
             raise InputError(f"The blanking distance is {blank_m}; it must be above 0 m.")
-        self.spacing_m = coverage.required_spacing_m(east, north)
+        self.spacing_m = spacing_m or coverage.required_spacing_m(east, north)
         self.cell_m = coverage.default_cell_m(self.spacing_m) if cell_m is None else cell_m
         self.blank_m = blank_m or max(self.spacing_m, self.cell_m)
         self.east, self.north = coverage.node_axes(east, north, self.cell_m)

@@ -11,6 +11,7 @@ import xarray as xr
 from gmfield.errors import InputError
 from gmfield.grids import continuation, magnetic, separation, statistics
 from gmfield.grids.fourier import Field
+from gmfield.grids.sources.draping import resurface
 
 # Facts about the data, which any transform accepts in place of the attrs.
 _FACTS = ("inclination_deg", "declination_deg", "azimuth_deg")
@@ -40,6 +41,7 @@ TRANSFORMS = {
         Transform(continuation.upward),
         Transform(continuation.downward),
         Transform(continuation.downward_hand),
+        Transform(resurface),
         Transform(continuation.derivative_east, "{}/m"),
         Transform(continuation.derivative_north, "{}/m"),
         Transform(continuation.derivative_along, "{}/m"),

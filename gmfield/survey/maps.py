@@ -13,6 +13,7 @@ from gmfield.grids.coverage import line_spacing_m
 from gmfield.grids.directions import main_field_at, true_north_deg
 from gmfield.grids.gridding import TENSION, make_grid, make_profile
 from gmfield.grids.lattice import Lattice
+from gmfield.grids.sources.fitting import fit_sources
 from gmfield.grids.transforms import find_transform, transform
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
@@ -113,6 +114,34 @@ def _grid(
         points.easting_m, points.northing_m, points.value, cell_m, tension=tension, blank_m=blank_m
     )
     return _described(store, points, grid)
+
+
+def sources_grid(
+    store: Store,
+    channel: str | None,
+    cell_m: float | None,
+    height_m: float | xr.DataArray | None,
+    blank_m: float | None,
+    **fitting: Any,
+) -> xr.DataArray:
+    """By equivalent sources. The keywords go to `fit_sources`."""
+    points, crs = _placed_points(store, channel), survey_crs(store)
+    lacking = int((np.isnan(points.height_m) & np.isfinite(points.easting_m)).sum())
+    if np.isnan(points.height_m).all():
+        raise InputError(
+            "Equivalent sources need each reading's height. Name it with --column height_m=..., "
+            "or grid by minimum curvature."
+        )
+    theirs = height_m.attrs.get("crs") if isinstance(height_m, xr.DataArray) else None
+    if crs and theirs and crs != theirs:
+        raise InputError(f"The heights are in {theirs}, not {crs}. Bring both into one CRS.")
+    line = points.line if len(set(points.line)) > 2 else None
+    places = points.easting_m, points.northing_m, points.height_m
+    fitted = fit_sources(places, points.value, line=line, **fitting)
+    grid = _described(store, points, fitted.grid(cell_m, height_m, blank_m=blank_m))
+    if lacking:
+        grid.attrs["warnings"].append(f"{lacking:,} readings have no height and are left out.")
+    return grid
 
 
 def _placed_points(store: Store, channel: str | None) -> Points:

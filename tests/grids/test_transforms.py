@@ -245,7 +245,7 @@ def test_profile_from_uneven_readings(angles):
         assert error(transform(profile, name, **options, **facts), true) < 0.01, name
 
 
-@pytest.mark.parametrize("name", TRANSFORMS)
+@pytest.mark.parametrize("name", [name for name in TRANSFORMS if name != "resurface"])
 def test_every_transform_runs_on_its_defaults(name):
     grid = as_grid(field((62, 14)), (62, 14))
     for data in (grid, grid[100].drop_vars("northing").rename(easting="distance")):

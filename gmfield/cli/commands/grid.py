@@ -1,14 +1,14 @@
 """gmfield grid."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from gmfield.cli import map_options as mapping
 from gmfield.cli import read_options as reading
 from gmfield.cli.app import ChannelOption, JsonOption, PlotOption, app
-from gmfield.cli.output import print_json, print_warnings
+from gmfield.cli.output import print_json, print_warnings, progress_bar
 from gmfield.errors import InputError
 
 
@@ -28,6 +28,18 @@ def grid_command(
         float | None,
         typer.Option(metavar="M", help="Blank this far from the data. Default: a line spacing."),
     ] = None,
+    method: Annotated[
+        Literal["curvature", "sources"] | None,
+        typer.Option(help="Minimum curvature, or equivalent sources for uneven heights."),
+    ] = None,
+    height: Annotated[
+        str | None,
+        typer.Option(metavar="M|GRID", help="By sources, on this level or these heights."),
+    ] = None,
+    source_depth: Annotated[
+        float | None, typer.Option(metavar="M", help="Default: chosen by leaving lines out.")
+    ] = None,
+    damping: Annotated[float | None, typer.Option(help="Default: chosen likewise.")] = None,
     plot: PlotOption = None,
     contours: mapping.ContoursOption = True,
     track: mapping.TrackOption = True,
@@ -43,19 +55,34 @@ def grid_command(
     """Grid the readings, and write the grid, a map, or both. A grid file is taken as it is."""
     from gmfield.grids.reading import is_grid_file
     from gmfield.store.identity import is_survey
-    from gmfield.survey.maps import survey_grid, survey_points
+    from gmfield.survey.maps import sources_grid, survey_grid, survey_points
 
     mapping.check_figure_name(plot)
-    mapping.refuse_overwrite(out, source)
-    if unit or (not is_survey(source) and is_grid_file(source)):
-        if profiles or (tension, blank) != (None, None):
-            raise InputError("--tension, --blank and --profiles are for readings, not a grid file.")
+    mapping.refuse_overwrite(out, source, height)
+    by_sources = method == "sources" or (height, source_depth, damping) != (None, None, None)
+    if by_sources and (tension is not None or method == "curvature"):
+        raise InputError("Options for minimum curvature and for sources are mixed. See --help.")
+    if not is_survey(source) and is_grid_file(source):
+        if profiles or by_sources or (tension, blank) != (None, None):
+            raise InputError(
+                f"{source} is a grid, and those options are for readings. See gmfield transform."
+            )
         found = mapping.load_source(source, crs, column, channel, cell, unit=unit)
+    elif unit:
+        raise InputError("--unit is for a grid file. Readings take their unit from the channel.")
     else:
         with reading.opened_source(source, crs, column) as (store, warnings):
             points = survey_points(store, channel)
-            grid = survey_grid(store, channel, cell, tension, blank)
-        found = mapping.Source(grid, warnings + points.warnings, points)
+            if by_sources:
+                heights = mapping.height_or_grid(height, None)
+                with progress_bar("Fitting sources") as progress:
+                    given = {"depth_m": source_depth, "damping": damping, "progress": progress}
+                    grid = sources_grid(store, channel, cell, heights, blank, **given)
+            else:
+                grid = survey_grid(store, channel, cell, tension, blank)
+        found = mapping.Source(
+            grid, warnings + points.warnings + grid.attrs.get("warnings", []), points
+        )
     if out:
         from gmfield.grids.files import write_grid
 

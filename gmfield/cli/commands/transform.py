@@ -35,6 +35,12 @@ def transform_command(
         list[float] | None,
         typer.Option(metavar="M", help="How far up or down. Repeat it for several heights."),
     ] = None,
+    from_height: Annotated[
+        str | None, typer.Option(metavar="M|GRID", help="For resurface: where the data are.")
+    ] = None,
+    to_height: Annotated[
+        str | None, typer.Option(metavar="M|GRID", help="For resurface: where they are wanted.")
+    ] = None,
     radius: Annotated[float | None, typer.Option(metavar="M", help="Of a window or ring.")] = None,
     outer_radius: Annotated[
         float | None, typer.Option(metavar="M", help="For saxov_nygaard.")
@@ -80,7 +86,7 @@ def transform_command(
     from gmfield.grids.transforms import find_transform, transform
 
     mapping.check_figure_name(plot)
-    mapping.refuse_overwrite(out, source, gravity)
+    mapping.refuse_overwrite(out, source, gravity, from_height, to_height)
     paired = "gravity" in find_transform(name).options and not gravity
     found = mapping.load_source(
         source, crs, column, channel, cell, unit=unit, line=line, with_other=paired
@@ -88,6 +94,8 @@ def transform_command(
     data = mapping.with_main_field(found.data, inclination, declination, field_date)
     options: dict[str, Any] = {
         "height_m": height[0] if height and len(height) == 1 else height or None,
+        "from_height_m": mapping.height_or_grid(from_height, crs),
+        "to_height_m": mapping.height_or_grid(to_height, crs),
         "radius_m": radius,
         "outer_radius_m": outer_radius,
         "window": window,
@@ -118,8 +126,7 @@ def transform_command(
         if not is_map:
             save_figure(draw_curves(result, data, f"{source.name}: {name}"), plot)
     if as_json:
-        facts = {key: result.attrs[key] for key in ("continued_down_m",) if key in result.attrs}
-        print_json(mapping.summary(result) | facts | {"written": written, "warnings": warnings})
+        print_json(mapping.summary(result) | {"written": written, "warnings": warnings})
         return
     print(mapping.summary_text(result))
     if len(written) > 1:
