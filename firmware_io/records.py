@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import numpy as np
 
 # A stream is logged values that no pipeline reduces, such as an altimeter's.
-Kind: TypeAlias = Literal["magnetic", "gravity", "fixes", "stations", "stream"]
+Kind: TypeAlias = Literal["magnetic", "gravity", "fixes", "stations", "stream", "corrections"]
 Role: TypeAlias = Literal["rover", "base", "positions"]
 Columns: TypeAlias = "dict[str, np.ndarray]"
 

@@ -51,6 +51,9 @@ class PointTree:
     def __new__(cls, points: np.ndarray, sources: np.ndarray, tolerance: float) -> PointTree: ...
     def apply(self, strengths: np.ndarray, transposed: bool) -> np.ndarray: ...
 
+def crossovers(track: np.ndarray, longest_step: float) -> np.ndarray:
+    """Pairs of fractional rows, flattened, where the lines of a track (x, y, line; n) cross."""
+
 def main_field(points: np.ndarray, epochs: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     """East, north and up in nT, flattened, for points (4, n): longitude, latitude, height, year.
 

@@ -7,11 +7,15 @@ from datetime import UTC, date, datetime
 from os import PathLike, fspath
 from typing import Any
 
+# Metadata of a dataclass field that is left out.
+PRIVATE = {"private": True}
+
 
 def plain(value: Any) -> Any:
     """Dataclasses become dicts, arrays lists, times ISO 8601 in UTC, and NaN or NaT None."""
     if dataclasses.is_dataclass(value):
-        return {f.name: plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+        shown = (f.name for f in dataclasses.fields(value) if f.metadata != PRIVATE)
+        return {name: plain(getattr(value, name)) for name in shown}
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

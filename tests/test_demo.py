@@ -17,7 +17,7 @@ def demo(tmp_path_factory):
 
 def test_exactly_the_planted_faults_are_found(demo):
     found = sorted(finding.check for finding in check_survey(demo).findings)
-    assert found == ["loop_closure", "lost_fix", "spike", "spike"]
+    assert found == ["loop_closure", "lost_fix", "spike", "spike", "station_repeats"]
 
 
 @pytest.mark.parametrize(

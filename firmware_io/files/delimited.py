@@ -19,6 +19,7 @@ from firmware_io.records import Columns, Kind, Role, Series, flag_implausible_fi
 _PAIRS = (("longitude", "latitude"), ("easting_m", "northing_m"))
 _HEMISPHERES = {"longitude": "EW", "latitude": "NS"}
 _AXES = ("bx_nt", "by_nt", "bz_nt")
+_CORRECTIONS = ("earth_tide_mgal", "loading_mgal", "pressure_hpa")
 _PLACES = ("longitude", "easting_m", "distance_m")
 
 
@@ -81,6 +82,8 @@ def _kind(table: Table, mapping: ColumnMap) -> Kind:
                 "--column station=HEADING --column time=HEADING.",
             )
         return "gravity"
+    if timed and "station" not in mapping and any(name in mapping for name in _CORRECTIONS):
+        return "corrections"
     # A column of numbers that we cannot name may be the readings, so it is not passed over.
     used = {place for places in mapping.values() for place in places}
     explained = positions_only or not any(
@@ -91,7 +94,7 @@ def _kind(table: Table, mapping: ColumnMap) -> Kind:
     )
     if placed and ("gravity_mgal" in mapping or "anomaly_mgal" in mapping):
         return "stations"
-    if explained and "station" in mapping and (placed or "height_m" in mapping):
+    if explained and "station" in mapping and (placed or any("height" in n for n in mapping)):
         return "stations"
     if explained and placed and timed:
         return "fixes"
@@ -106,6 +109,8 @@ def _kind(table: Table, mapping: ColumnMap) -> Kind:
 def _role(kind: Kind, columns: Columns) -> Role:
     if kind in ("stations", "fixes"):
         return "positions"
+    if kind == "corrections":
+        return "base"
     places = [columns[n] for n in (*_PLACES, "latitude", "northing_m", "station") if n in columns]
     moves = (
         any((values != values[0]).any() for values in places) or len(columns.get("time", ())) < 2

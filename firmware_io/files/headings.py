@@ -57,6 +57,10 @@ _HEADINGS = {
     "tilt_y_arcsec": ("tilty", ""),
     "instrument_height_m": ("instrheight instrumentheight", _METRES),
     "pressure_hpa": ("", ""),
+    "earth_tide_mgal": ("", ""),
+    "loading_mgal": ("", ""),
+    "ellipsoid_height_m": ("ellipsoidheight ellipsoidalheight heightellipsoid", _METRES),
+    "height_sd_m": ("", ""),
     "terrain_mgal": ("", ""),
     "anomaly_mgal": ("bouguermgal", ""),
 }

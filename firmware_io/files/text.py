@@ -24,7 +24,7 @@ _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 _LONGEST_LINE = 100_000
 
 
-def decode_lines(name: str, data: bytes) -> tuple[Lines, str]:
+def decode_lines(name: str, data: bytes, *, any_length: bool = False) -> tuple[Lines, str]:
     """The lines, and the code page if one had to be guessed."""
     encoding = _marked_encoding(data)
     guessed = ""
@@ -36,7 +36,7 @@ def decode_lines(name: str, data: bytes) -> tuple[Lines, str]:
         raise InputError(f"{name}: the file is empty ({len(data)} bytes). Copy it again.")
     lengths = np.diff(lines.edges) - 1
     # XML needs no line breaks.
-    if lengths.max() > _LONGEST_LINE and not lines[0].lstrip().startswith("<"):
+    if lengths.max() > _LONGEST_LINE and not (any_length or lines[0].lstrip().startswith("<")):
         raise InputError(
             f"{name}, line {lengths.argmax() + 1}: {lengths.max():,} bytes in one line, over the "
             f"limit of {_LONGEST_LINE:,}. Check that it is the right file, with its line breaks."

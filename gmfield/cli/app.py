@@ -1,5 +1,6 @@
 """The Typer application that commands attach to, and the arguments they share."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +23,11 @@ ChannelOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 DurationOption = Annotated[
     float | None, typer.Option("--duration", metavar="S", help="Stop after this many seconds.")
+]
+_TIME_FORMATS = ["%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S"]
+TimeOption = Annotated[
+    datetime | None,
+    typer.Option(formats=_TIME_FORMATS, metavar="TIME", help="UTC, included: 2026-05-01T14:05:10."),
 ]
 WebPortOption = Annotated[
     int | None,

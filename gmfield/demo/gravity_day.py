@@ -1,4 +1,7 @@
-"""A simulated gravity survey, as the files a crew would bring. The last loop has a tare."""
+"""A simulated gravity survey, as the files a crew would bring.
+
+The last loop has a tare, and too few stations are repeated.
+"""
 
 from datetime import datetime, timedelta
 from pathlib import Path

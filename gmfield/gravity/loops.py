@@ -1,65 +1,96 @@
 """Readings grouped into occupations of a station, working days, and loops from a base."""
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-_SAME_OCCUPATION = pd.Timedelta(minutes=30)
-_SAME_DAY = pd.Timedelta(hours=6)
-# Setting a meter up again changes its reading by about this much, however long it then reads.
-_SET_UP_SD_MGAL = 0.005
+from gmfield.sampling import changes, epoch_seconds, robust_sd, slices
+
+# A meter that still creeps after this long is drifting, not settling.
+_SETTLING_S = 1200
+# No reading is trusted beyond this, whatever its SD says.
+_LEAST_READING_SD_MGAL = 0.002
 _LOOP_COLUMNS = ["day", "meter", "station", "start", "end", "closure_mgal", "closed"]
 
 
-def find_occupations(readings: pd.DataFrame) -> pd.DataFrame:
-    """Means of consecutive readings (instrument, station, time, gravity_mgal) at one station.
+def numbered(
+    readings: pd.DataFrame, splits: np.ndarray, gap_s: float, day_gap_s: float
+) -> pd.DataFrame:
+    """Readings in order of meter and time, with their `day` and `occupation` numbers.
 
-    `day` numbers each meter's working days; between them the meter may have jumped.
+    Between days the meter may have jumped. `splits` marks readings that start a new occupation.
     """
-    rows = readings.sort_values(["instrument", "time"], kind="stable")
-    pause = rows["time"].diff()
-    new_day = (rows["instrument"] != rows["instrument"].shift()) | (pause > _SAME_DAY)
-    new_visit = new_day | (rows["station"] != rows["station"].shift()) | (pause > _SAME_OCCUPATION)
-    visits = rows.assign(day=new_day.cumsum()).groupby(new_visit.cumsum().to_numpy())
-    found = visits.agg(
+    pause_s = np.diff(epoch_seconds(readings["time"]), prepend=np.nan)
+    new_day = changes(readings["instrument"]) | (pause_s > day_gap_s)
+    new_visit = new_day | changes(readings["station"]) | (pause_s > gap_s) | splits
+    return readings.assign(day=new_day.cumsum(), occupation=new_visit.cumsum() - 1)
+
+
+def settling(readings: pd.DataFrame, limit_mgal: float) -> np.ndarray:
+    """The first readings of each occupation, for as long as they stay to one side of the last."""
+    time_s, values = epoch_seconds(readings["time"]), readings["gravity_mgal"].to_numpy()
+    unsettled = np.zeros(len(values), dtype=bool)
+    for rows in slices(changes(readings["occupation"])):
+        if rows.stop - rows.start < 4:
+            continue
+        early = values[rows][time_s[rows] - time_s[rows.start] <= _SETTLING_S]
+        if len(early) >= 4:
+            off = early[:-3] - early[-3:].mean()
+            noise = robust_sd(np.diff(early)) if len(early) > 8 else early[-3:].std()
+            beyond = off * np.sign(off[0]) > max(limit_mgal, 3 * noise)
+            unsettled[rows.start : rows.start + len(off)] = np.logical_and.accumulate(beyond)
+    return unsettled
+
+
+def find_occupations(readings: pd.DataFrame, setup_sd_mgal: float) -> pd.DataFrame:
+    """Weighted means of the numbered readings that are not `flag_settling`."""
+    rows = readings[~readings["flag_settling"]]
+    given = rows.reindex(columns=["sd_mgal", "duration_s"])
+    variance = given["sd_mgal"] ** 2 / given["duration_s"].fillna(1.0).clip(lower=1)
+    visit = rows["occupation"]
+    variance = variance.fillna(variance.groupby(visit).transform("max")).fillna(0.0)
+    weight = 1 / (variance + _LEAST_READING_SD_MGAL**2)
+    weight /= weight.groupby(visit).transform("sum")
+    found = rows.groupby("occupation").agg(
         day=("day", "first"),
         meter=("instrument", "first"),
         station=("station", "first"),
-        time=("time", "mean"),
-        gravity_mgal=("gravity_mgal", "mean"),
-        sd_mgal=("gravity_mgal", "sem"),
+        time=("time", "first"),
+        readings=("time", "size"),
     )
-    found["sd_mgal"] = np.hypot(found["sd_mgal"].fillna(0.0), _SET_UP_SD_MGAL)
-    return found.reset_index(drop=True)
+    elapsed_s = (rows["time"] - visit.map(found["time"])).dt.total_seconds()
+    found["time"] += pd.to_timedelta((weight * elapsed_s).groupby(visit).sum().round(3), unit="s")
+    found["gravity_mgal"] = (weight * rows["gravity_mgal"]).groupby(visit).sum()
+    scatter = (weight * (rows["gravity_mgal"] - visit.map(found["gravity_mgal"])) ** 2).groupby(
+        visit
+    )
+    of_mean = scatter.sum() / (found["readings"] - 1).clip(lower=1)
+    found["sd_mgal"] = np.sqrt(of_mean + setup_sd_mgal**2)
+    return found.reset_index()
 
 
-def find_loops(occupations: pd.DataFrame) -> pd.DataFrame:
+def find_loops(occupations: pd.DataFrame, bases: Sequence[str] = ()) -> pd.DataFrame:
     """Each day's loops from its base, and the open stretches before and after them."""
     loops = []
-    for number, day in occupations.groupby("day"):
-        base = _base_of(day)
-        at_base = np.flatnonzero(day["station"] == base).tolist()
-        ends = sorted({0, *at_base, len(day) - 1})
-        for first, last in itertools.pairwise(ends):
-            start, end = day.iloc[first], day.iloc[last]
+    meter, station, time, value = (
+        occupations[name].to_numpy() for name in ("meter", "station", "time", "gravity_mgal")
+    )
+    for rows in slices(changes(occupations["day"])):
+        base = _base_of(station[rows], time[rows], bases)
+        at_base = (rows.start + np.flatnonzero(station[rows] == base)).tolist()
+        day = occupations["day"].iloc[rows.start]
+        for first, last in itertools.pairwise(sorted({rows.start, *at_base, rows.stop - 1})):
             closed = first in at_base and last in at_base
-            closure = end["gravity_mgal"] - start["gravity_mgal"] if closed else np.nan
-            loops.append(
-                (
-                    number,
-                    start["meter"],
-                    start["station"] if last in at_base else base,
-                    start["time"],
-                    end["time"],
-                    closure,
-                    closed,
-                )
-            )
+            closure = value[last] - value[first] if closed else np.nan
+            to_read = station[first] if last in at_base else base
+            loops.append((day, meter[first], to_read, time[first], time[last], closure, closed))
     return pd.DataFrame(loops, columns=_LOOP_COLUMNS).astype({"closed": bool})
 
 
-def _base_of(day: pd.DataFrame) -> str:
-    """The station whose visits span the longest time; the first one, if none is repeated."""
-    times = day.groupby("station", sort=False)["time"]
-    return (times.max() - times.min()).idxmax()
+def _base_of(stations: np.ndarray, times: np.ndarray, bases: Sequence[str]) -> str:
+    """Of the named bases if any was read, the station whose visits span the longest time."""
+    last = dict(zip(stations, times, strict=True))
+    first = dict(zip(stations[::-1], times[::-1], strict=True))
+    return max([name for name in last if name in bases] or last, key=lambda s: last[s] - first[s])

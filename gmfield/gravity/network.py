@@ -1,17 +1,38 @@
-"""Station values and drift together, by weighted least squares."""
+"""A network of visits over many days and meters, adjusted to its known stations."""
 
-import itertools
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+from scipy.special import chdtrc
 
-from gmfield.sampling import epoch_seconds
+from gmfield.gravity.faults import Fault, Tests
+from gmfield.gravity.least_squares import Solution
+from gmfield.gravity.unknowns import Model, Unknowns, list_unknowns
+from gmfield.sampling import changes, slices
 
-# A weak prior, which keeps a drift that no repeat measures at zero.
-_DRIFT_PRIOR_MGAL_PER_H = 1.0
+_MOST_FAULTS = 25
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    # gravity_mgal and sd_mgal, by name.
+    stations: pd.DataFrame
+    # The visits, with drift_mgal (tares included), residual_mgal, tau and flag_blunder.
+    occupations: pd.DataFrame
+    # kind, meter, station, time, value and sd of each offset, drift, tare and scale.
+    unknowns: pd.DataFrame
+    faults: list[Fault]
+    chi_square: float
+    freedom: int
+
+    @property
+    def chance(self) -> float:
+        """Of so large a chi-square, if the stated errors are right."""
+        return float(chdtrc(self.freedom, self.chi_square)) if self.freedom else np.nan
 
 
 def tied_stations(occupations: pd.DataFrame, anchors: list[str]) -> set[str]:
@@ -24,53 +45,67 @@ def tied_stations(occupations: pd.DataFrame, anchors: list[str]) -> set[str]:
 
 
 def adjust(
-    occupations: pd.DataFrame, loops: pd.DataFrame, fixed_mgal: Mapping[str, float]
-) -> pd.DataFrame:
-    """gravity_mgal, sd_mgal and the largest residual_mgal by station, all tied to fixed ones.
+    occupations: pd.DataFrame,
+    loops: pd.DataFrame,
+    known: Mapping[str, tuple[float, float]],
+    model: Model,
+    *,
+    least_fault_mgal: float = 0.03,
+    remove_faults: bool = True,
+) -> Adjustment:
+    """reading × scale = station + the day's offset + drift + tares.
 
-    reading = station + the day's offset + drift, which is linear within each closed loop.
+    `known` gives stations' gravity and its SD. Every visit must be tied to one of them.
     """
-    station = occupations["station"]
-    free = station[~station.isin(list(fixed_mgal))].unique()
-    design = np.column_stack(
-        [
-            station.to_numpy()[:, None] == np.asarray(free),
-            pd.get_dummies(occupations["day"]),
-            *(drift := _drift_columns(occupations, loops)),
-        ]
-    ).astype(float)
-    # Differences from one level keep the normal equations precise beside 980,000 mGal.
-    level_mgal = next(iter(fixed_mgal.values()))
-    known = station.map(dict(fixed_mgal)).astype(float).fillna(level_mgal) - level_mgal
-    observed = (occupations["gravity_mgal"] - known).to_numpy()
-    observed = observed - observed.mean()
-    weight = occupations["sd_mgal"].to_numpy() ** -2
-    prior = np.zeros(design.shape[1])
-    prior[len(prior) - len(drift) :] = _DRIFT_PRIOR_MGAL_PER_H**-2
-    covariance = np.linalg.inv(design.T * weight @ design + np.diag(prior))
-    solution = covariance @ (design.T @ (weight * observed))
-    residual = observed - design @ solution
-    redundancy = len(observed) - len(solution)
-    inflation = max(1.0, weight @ residual**2 / redundancy) if redundancy > 0 else 1.0
-    values = dict(zip(free, level_mgal + solution, strict=False)) | dict(fixed_mgal)
-    variances = dict(zip(free, inflation * np.diag(covariance), strict=False))
-    return pd.DataFrame(
-        {
-            "gravity_mgal": pd.Series(values),
-            "sd_mgal": np.sqrt(pd.Series(dict.fromkeys(fixed_mgal, 0.0) | variances)),
-            "residual_mgal": pd.Series(np.abs(residual)).groupby(station.to_numpy()).max(),
-        }
+    station, names = pd.factorize(occupations["station"])
+    # Differences from one level keep the equations precise beside 980,000 mGal.
+    level = next(iter(known.values()))[0]
+    start, start_sd = np.array([known.get(name, (level, np.inf)) for name in names]).T
+    with np.errstate(divide="ignore"):
+        held = start_sd**-2.0
+    observed = occupations["gravity_mgal"] - (start - level)[station]
+    observed = (observed - observed.groupby(occupations["day"]).transform("first")).to_numpy()
+    weight, days = occupations["sd_mgal"].to_numpy() ** -2, slices(changes(occupations["day"]))
+    faults: list[Fault] = []
+    left_in: list[int] = []
+    while True:
+        unknowns = list_unknowns(occupations, loops, model)
+        design, prior = unknowns.design(len(observed)), np.array(unknowns.prior_sds)
+        solution = Solution(observed, weight, station, held, design, prior)
+        tests = Tests(solution, days)
+        fault = tests.worst(least_fault_mgal, left_in)
+        while fault and (fault.kind == "unresolved" or not remove_faults):
+            faults.append(fault)
+            left_in += [fault.row, *fault.doubtful_rows]
+            fault = tests.worst(least_fault_mgal, left_in)
+        if fault is None or len(faults) >= _MOST_FAULTS:
+            break
+        faults.append(fault)
+        if fault.kind == "tare":
+            model = replace(model, tares=model.tares | {fault.row})
+        else:
+            weight = np.where(np.arange(len(weight)) == fault.row, 0.0, weight)
+    sd_mgal = np.sqrt(solution.variance_factor * np.maximum(solution.station_variance, 0))
+    moving = np.isin(unknowns.kinds, ("drift", "tare"))
+    return Adjustment(
+        pd.DataFrame({"gravity_mgal": start + solution.stations, "sd_mgal": sd_mgal}, names),
+        occupations.assign(
+            drift_mgal=design @ (solution.unknowns * moving),
+            residual_mgal=solution.residual,
+            tau=tests.standardised_residuals(),
+            flag_blunder=weight == 0,
+        ),
+        _described(occupations, unknowns, solution),
+        faults,
+        solution.chi_square,
+        solution.freedom,
     )
 
 
-def _drift_columns(occupations: pd.DataFrame, loops: pd.DataFrame) -> list[np.ndarray]:
-    """Hours spent in each closed loop. A day's first and last rates carry on outside them."""
-    hours = epoch_seconds(occupations["time"]) / 3600
-    columns = []
-    for day, closed in loops[loops["closed"]].groupby("day"):
-        today = (occupations["day"] == day).to_numpy()
-        if today.any():
-            knots = [hours[today].min(), *(epoch_seconds(closed["start"])[1:] / 3600), np.inf]
-            spans = itertools.pairwise(knots)
-            columns += [today * (np.clip(hours, start, end) - start) for start, end in spans]
-    return columns
+def _described(occupations: pd.DataFrame, unknowns: Unknowns, solution: Solution) -> pd.DataFrame:
+    first = occupations[["meter", "station", "time"]].iloc[unknowns.first_rows]
+    return first.reset_index(drop=True).assign(
+        kind=unknowns.kinds,
+        value=solution.unknowns + (np.array(unknowns.kinds) == "scale"),
+        sd=np.sqrt(solution.variance_factor * np.diag(solution.covariance)),
+    )

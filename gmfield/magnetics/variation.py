@@ -1,11 +1,17 @@
-"""The field's variation with time, from a base station's record in time order."""
+"""The field's variation with time, from base records in time order."""
+
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from gmfield.sampling import bracketed
+from gmfield.sampling import bracketed, interpolated
 
 _DAY_S = 86_400
 _NIGHT_S = 6 * 3600
+# Across a pause this short the field barely changes, so a step of this size is a move.
+_SHORT_PAUSE_S, _SHORT_STEP_NT = 1800, 30.0
+_MOVED_M = 20.0
 
 
 def variation_at(
@@ -16,15 +22,19 @@ def variation_at(
     max_gap_s: float,
 ) -> np.ndarray:
     """The variation at each time; NaN outside the record and within its long gaps."""
-    if len(base_s) == 0:
-        return np.full(len(time_s), np.nan)
+    if interpolation == "linear" or len(base_s) == 0:
+        return interpolated(time_s, base_s, variation_nt, max_gap_s)
     before, after, covered = bracketed(time_s, base_s, max_gap_s)
-    if interpolation == "nearest":
-        earlier = time_s - base_s[before] <= base_s[after] - time_s
-        values = variation_nt[np.where(earlier, before, after)]
-    else:
-        values = np.interp(time_s, base_s, variation_nt)
-    return np.where(covered, values, np.nan)
+    earlier = time_s - base_s[before] <= base_s[after] - time_s
+    return np.where(covered, variation_nt[np.where(earlier, before, after)], np.nan)
+
+
+def smoothed(base_s: np.ndarray, field_nt: np.ndarray, window_s: float) -> np.ndarray:
+    """A running mean, narrowed toward the ends so that it stays centred."""
+    half_s = np.minimum(window_s / 2, np.minimum(base_s - base_s[0], base_s[-1] - base_s)) + 1e-4
+    first, end = np.searchsorted(base_s, base_s - half_s), np.searchsorted(base_s, base_s + half_s)
+    sums = np.r_[0, np.cumsum(field_nt - field_nt[0])]
+    return field_nt[0] + (sums[end] - sums[first]) / (end - first)
 
 
 def daily_means(base_s: np.ndarray, field_nt: np.ndarray) -> np.ndarray:
@@ -39,3 +49,96 @@ def daily_means(base_s: np.ndarray, field_nt: np.ndarray) -> np.ndarray:
         day = np.unique(base_s[rows] // _DAY_S * continuous, return_inverse=True)[1]
         means[rows] = (np.bincount(day, field_nt[rows]) / np.bincount(day))[day]
     return means
+
+
+@dataclass
+class Stay:
+    """One base's record while it certainly stood in one place."""
+
+    series: int
+    time_s: np.ndarray
+    field_nt: np.ndarray
+    # Easting and northing; NaN if unknown.
+    place_m: np.ndarray
+    said_to_move: bool = False
+    # What it reads above the first stay, at the same moment.
+    offset_nt: float = 0.0
+    # How that was found, if it is a new place: "overlap", "ends" or "levels".
+    tied_by: str = ""
+
+
+def tie_stays(stays: list[Stay], jump_nt: float) -> None:
+    """Bring stays, in order of their start, to one level."""
+    for place, stay in enumerate(stays[1:], 1):
+        earlier = stays[:place]
+        longest = max(earlier, key=lambda other: other.time_s[-1])
+        own = [other for other in earlier if other.series == stay.series]
+        last = own[-1] if own else longest
+        both = stay.field_nt - interpolated(stay.time_s, longest.time_s, longest.field_nt, np.inf)
+        if np.isfinite(both).sum() >= 2:
+            way, offset_nt = "overlap", longest.offset_nt + np.nanmedian(both)
+        elif stay.time_s[0] - last.time_s[-1] < _SHORT_PAUSE_S:
+            step_nt = np.median(stay.field_nt[:5]) - np.median(last.field_nt[-5:])
+            way, offset_nt = "ends", last.offset_nt + step_nt
+        else:
+            step_nt = np.median(stay.field_nt) - np.median(last.field_nt)
+            way, offset_nt = "levels", last.offset_nt + step_nt
+        limit_nt = {"overlap": 0.0, "ends": min(jump_nt, _SHORT_STEP_NT), "levels": jump_nt}[way]
+        if jump_nt == np.inf and way != "overlap":
+            limit_nt = np.inf
+        moved = stay.said_to_move or np.hypot(*(stay.place_m - last.place_m)) > _MOVED_M
+        if moved or abs(offset_nt - last.offset_nt) > limit_nt:
+            stay.offset_nt, stay.tied_by = float(offset_nt), way
+        else:
+            stay.offset_nt = last.offset_nt
+
+
+def hours_apart(
+    rover_s: np.ndarray,
+    rover_nt: np.ndarray,
+    base_s: np.ndarray,
+    base_nt: np.ndarray,
+    max_gap_s: float,
+) -> list[int]:
+    """The whole hours that might have to be added to the base's clock; none if it seems right.
+
+    A shift is named if the rover then shares the base's wiggles; or else, where much of the rover
+    is uncovered, if it is then covered.
+    """
+    shifts = np.arange(-14, 15)
+    if np.ptp(rover_s) < 600:
+        return []
+    scores = np.max(
+        [
+            _shared_wiggles(rover_s, rover_nt, base_s, base_nt, scale_s, shifts)
+            for scale_s in (6, 40)
+        ],
+        axis=0,
+    )
+    if scores.max() > max(5, 1.5 * np.sort(scores)[-2]):
+        return [int(hours) for hours in [shifts[scores.argmax()]] if hours]
+    sample_s = rover_s[:: 1 + len(rover_s) // 2000]
+    covers = bracketed((sample_s - 3600 * shifts[:, None]).ravel(), base_s, max_gap_s)[2]
+    cover = covers.reshape(len(shifts), -1).mean(axis=1)
+    return sorted(shifts[cover > 0.98].tolist(), key=abs) if cover[shifts == 0] < 0.8 else []
+
+
+def _shared_wiggles(
+    rover_s: np.ndarray,
+    rover_nt: np.ndarray,
+    base_s: np.ndarray,
+    base_nt: np.ndarray,
+    scale_s: int,
+    shifts_h: np.ndarray,
+) -> np.ndarray:
+    """For each shift, the standard deviations by which their bends agree more than by chance."""
+
+    def bends(time_s: np.ndarray, field_nt: np.ndarray) -> pd.Series:
+        means = pd.Series(field_nt).groupby((time_s // scale_s).astype(np.int64)).mean()
+        unbroken = means.index[2:] - means.index[:-2] == 2
+        return pd.Series(np.sign(np.diff(means, 2)), means.index[1:-1])[unbroken]
+
+    rover, base = bends(rover_s, rover_nt), bends(base_s, base_nt)
+    seen = [base.reindex(rover.index - hours * 3600 // scale_s).to_numpy() for hours in shifts_h]
+    agreement = np.array(seen) * rover.to_numpy()
+    return np.nansum(agreement, axis=1) / np.sqrt(1 + np.isfinite(agreement).sum(axis=1))

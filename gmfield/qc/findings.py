@@ -1,16 +1,24 @@
 """What a check finds, and the verdict that follows."""
 
-from dataclasses import dataclass
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal
+from typing import Any, Generic, Literal, TypeVar
 
+from gmfield.plain import PRIVATE
+
+Severity = Literal["warn", "fail"]
 Verdict = Literal["pass", "warn", "fail"]
+# By their settings' names, less "qc.". A limit that is off is infinite.
+Limits = Mapping[str, Any]
+Data = TypeVar("Data")
 
 
 @dataclass(frozen=True)
 class Finding:
     check: str
-    severity: Literal["warn", "fail"]
+    severity: Severity
     message: str
     action: str
     value: float | None = None
@@ -20,6 +28,28 @@ class Finding:
     end: datetime | None = None
     easting_m: float | None = None
     northing_m: float | None = None
+    # What to measure again: stations by name, rover readings by position, or (name, path) pairs.
+    stations: tuple[str, ...] = ()
+    rows: Any = field(default=(), metadata=PRIVATE, compare=False, repr=False)
+    paths: Any = field(default=(), metadata=PRIVATE, compare=False, repr=False)
+    # What the user calls it by, to waive it; and the reason given, if they did.
+    id: str = field(init=False, default="")
+    waived: str = ""
+
+    def __post_init__(self) -> None:
+        key = f"{self.check} {self.start} {self.stations[:1]} {self.easting_m} {self.unit}"
+        object.__setattr__(self, "id", hashlib.sha256(key.encode()).hexdigest()[:5])
+
+
+@dataclass(frozen=True)
+class Check(Generic[Data]):
+    name: str
+    # None where it lacks its data.
+    run: Callable[[Data, Limits], list[Finding] | None]
+    # The limit and how it is measured, with {limits} to fill in.
+    convention: str
+    # Whether it can judge the last minutes of a survey alone.
+    live: bool = True
 
 
 @dataclass(frozen=True)
@@ -30,15 +60,29 @@ class QcResult:
     checked: list[str]
     # Checks that lacked their data, which is not a pass.
     not_checked: list[str]
+    # The limit and convention that each check applied.
+    conventions: dict[str, str] = field(default_factory=dict)
+    presets: list[str] = field(default_factory=list)
+    waived: list[Finding] = field(default_factory=list)
 
 
-def judge(results: dict[str, list[Finding] | None]) -> QcResult:
+def judge(
+    results: dict[str, list[Finding] | None], conventions: dict[str, str], presets: list[str]
+) -> QcResult:
     """The verdict from each check's findings; None stands for a check that could not run."""
     checked = [name for name, found in results.items() if found is not None]
-    findings = [finding for found in results.values() for finding in found or ()]
+    everything = [finding for found in results.values() for finding in found or ()]
+    findings = [finding for finding in everything if not finding.waived]
     if not checked:
         action = "Import or log readings first."
         findings.append(Finding("no_data", "warn", "There are no readings to check.", action))
-    findings.sort(key=lambda finding: finding.severity != "fail")
-    verdict: Verdict = findings[0].severity if findings else "pass"
-    return QcResult(verdict, findings, checked, [name for name in results if name not in checked])
+    findings.sort(key=lambda finding: (finding.severity != "fail", -len(finding.rows)))
+    return QcResult(
+        findings[0].severity if findings else "pass",
+        findings,
+        checked,
+        [name for name in results if name not in checked],
+        {name: conventions[name] for name in checked},
+        presets,
+        [finding for finding in everything if finding.waived],
+    )

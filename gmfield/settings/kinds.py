@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any
 
 Parser = Callable[[str], Any]
@@ -51,6 +52,29 @@ def boolean(text: str) -> bool:
     if text.lower() in ("false", "no", "off", "0"):
         return False
     raise ValueError("true or false")
+
+
+def any_text(typed: str) -> str:
+    return typed
+
+
+def utc_time(typed: str) -> str:
+    try:
+        time = datetime.fromisoformat(typed)
+    except ValueError:
+        time = datetime.min
+    if not 1900 <= time.year < 2200 or ":" not in typed:
+        raise ValueError("a UTC date and time, such as 2026-05-01T14:05:10")
+    return (time.astimezone(UTC) if time.tzinfo else time).replace(tzinfo=None).isoformat()
+
+
+def whole(low: int, high: int) -> Parser:
+    def parse(typed: str) -> int:
+        if not (typed.isdecimal() and low <= int(typed) <= high):
+            raise ValueError(f"a whole number from {low} to {high}")
+        return int(typed)
+
+    return parse
 
 
 def either(*parsers: Parser) -> Parser:

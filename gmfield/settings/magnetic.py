@@ -1,6 +1,26 @@
 """Settings of the magnetic pipeline."""
 
-from gmfield.settings.kinds import Setting, boolean, choice, either, number
+from gmfield.settings.kinds import (
+    Setting,
+    any_text,
+    boolean,
+    choice,
+    either,
+    number,
+    utc_time,
+    whole,
+)
+
+
+def _main_field(typed: str) -> str:
+    parsers = number(10_000, 100_000), number(-90, 90), number(-360, 360)
+    try:
+        return ",".join(
+            str(parse(part)) for parse, part in zip(parsers, typed.split(","), strict=True)
+        )
+    except ValueError:
+        raise ValueError("nT, inclination and declination, such as 52084,-53.4,6.7") from None
+
 
 SETTINGS = [
     Setting(
@@ -20,5 +40,110 @@ SETTINGS = [
     ),
     Setting("magnetic.base_max_gap_s", 600.0, number(0), "Longest gap in the base to bridge."),
     Setting("magnetic.base_spike_nt", 5.0, number(0), "Smallest base spike to flag."),
+    Setting("magnetic.base_smooth_s", 0.0, number(0), "Length of a running mean over the base."),
+    Setting(
+        "magnetic.bases",
+        "first",
+        choice("first", "blend"),
+        "Where bases overlap: the one imported first, or a blend by distance.",
+    ),
+    Setting(
+        "magnetic.base_move.*", None, utc_time, "The base was moved at this time. * is any label."
+    ),
+    Setting(
+        "magnetic.base_jump_nt",
+        150.0,
+        either(choice("off"), number(0)),
+        "A larger change of level between base records is a move; or off.",
+    ),
+    Setting(
+        "magnetic.variation",
+        "auto",
+        choice("auto", "control", "none"),
+        "auto uses the base, or else the control point; control; or none.",
+    ),
+    Setting("magnetic.control_point", None, any_text, "A station's name, or EASTING,NORTHING."),
+    Setting("magnetic.control_radius_m", 1.0, number(0), "Readings this close are at the point."),
+    Setting("magnetic.control_max_gap_s", 7200.0, number(0), "Longest time between its visits."),
     Setting("magnetic.rover_spike_nt", 20.0, number(0), "Smallest rover spike to flag."),
+    Setting("magnetic.low_pass_hz", None, number(1e-3), "Corner of the rover's low-pass filter."),
+    Setting("magnetic.mains_hz", None, number(10, 400), "Mains frequency to notch out."),
+    Setting(
+        "magnetic.decimate", 1, whole(1, 10_000), "Keep one reading in so many, after filtering."
+    ),
+    Setting(
+        "magnetic.lines",
+        "file",
+        choice("file", "auto", "off"),
+        "file splits the track where it has no lines of its own; auto always; off never.",
+    ),
+    Setting(
+        "magnetic.lag_s",
+        0.0,
+        either(choice("auto"), number(-60, 60)),
+        "How late readings are stamped, or auto.",
+    ),
+    Setting(
+        "magnetic.layback_m", 0.0, number(0, 5000), "How far behind the antenna a sensor is towed."
+    ),
+    Setting("magnetic.offset_forward_m", 0.0, number(-100, 100), "Sensor ahead of the antenna."),
+    Setting("magnetic.offset_right_m", 0.0, number(-100, 100), "Sensor to the antenna's right."),
+    Setting(
+        "magnetic.sensor_spacing_m",
+        None,
+        number(0.01, 100),
+        "Between two sensors, for their gradient.",
+    ),
+    Setting("magnetic.heading", False, boolean, "Estimate and remove the heading error."),
+    Setting(
+        "magnetic.level",
+        "off",
+        choice("off", "constant", "trend", "smooth"),
+        "Tie-line levelling: off, constant, trend or smooth.",
+    ),
+    Setting("magnetic.microlevel", False, boolean, "Remove what still runs along the lines."),
+    Setting(
+        "magnetic.microlevel_length_m",
+        None,
+        number(0),
+        "Shortest error along a line. Default: 20 line spacings.",
+    ),
+    Setting(
+        "magnetic.microlevel_limit_nt",
+        None,
+        number(0),
+        "Largest such error. Default: from the data.",
+    ),
+    Setting(
+        "magnetic.terrain",
+        "off",
+        choice("off", "uniform", "varying", "emd"),
+        "Terrain correction: off, uniform, varying or emd.",
+    ),
+    Setting(
+        "magnetic.terrain_a_m",
+        "auto",
+        either(choice("auto"), number(-1000, 1000)),
+        "The uniform magnetisation, or auto.",
+    ),
+    Setting("magnetic.terrain_block_m", 1000.0, number(1), "Scale on which it may vary."),
+    Setting(
+        "magnetic.terrain_radius_m",
+        "auto",
+        either(choice("auto"), number(1, 200_000)),
+        "Reach of the terrain, or auto.",
+    ),
+    Setting("magnetic.terrain_curvature", True, boolean, "Let the terrain curve with the Earth."),
+    Setting(
+        "magnetic.clearance_m",
+        None,
+        number(0.01, 20_000),
+        "The sensor's height above the DEM, in place of measured heights.",
+    ),
+    Setting(
+        "magnetic.main_field",
+        None,
+        _main_field,
+        "NT,INCLINATION,DECLINATION, in place of IGRF's direction.",
+    ),
 ]

@@ -24,3 +24,7 @@ class Documents:
         with self._connection.reading() as db:
             rows = db.execute("SELECT name, body FROM documents WHERE kind = ? ORDER BY 1", [kind])
             return {name: json.loads(body) for name, body in rows}
+
+    def delete(self, kind: str, name: str) -> None:
+        with self._connection.writing() as db:
+            db.execute("DELETE FROM documents WHERE kind = ? AND name = ?", [kind, name])

@@ -104,15 +104,17 @@ class SeriesTable:
 
     def tail(self, kind: Kind, role: Role | None, rows: int) -> Columns:
         """The latest rows, unedited, of the series that ends last. Reads no more than it needs."""
-        with self._connection.reading() as db:
+        with self._connection.reading():
             filled = [series for series in self.all(kind, role) if series.row_count]
             if not filled:
                 return {}
             latest = max(filled, key=lambda series: (series.last_ns or 0, series.id))
-            if kind in _RECORD_KINDS:
-                columns = self.columns(latest.id)
-            else:
-                columns = _last_chunks(db, latest.id, rows)
+            return self.last_rows(latest.id, rows)
+
+    def last_rows(self, series_id: int, rows: int) -> Columns:
+        with self._connection.reading() as db:
+            whole = _keeps_records(db, series_id)
+            columns = self.columns(series_id) if whole else _last_chunks(db, series_id, rows)
         return {name: values[-rows:] for name, values in columns.items()}
 
 

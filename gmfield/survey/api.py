@@ -14,6 +14,7 @@ from gmfield.store.store import Store
 from gmfield.survey.checks import check_survey
 from gmfield.survey.exporting import result_table
 from gmfield.survey.maps import survey_catalogue, survey_grid
+from gmfield.survey.table_names import TableName
 
 
 class Survey:
@@ -38,13 +39,16 @@ class Survey:
         with Store.open(self.path) as store:
             return result_table(store, "stations")
 
+    def table(self, name: TableName) -> pd.DataFrame:
+        """Any table of `gmfield export --table`, such as "crossovers" or "remeasure"."""
+        with Store.open(self.path) as store:
+            return result_table(store, name)
+
     def qc(self) -> QcResult:
         """The verdict and findings, with the fields of `gmfield qc --json`."""
         with Store.open(self.path) as store:
             result = check_survey(store)
-        return QcResult(
-            result.verdict, [*result.findings], [*result.checked], [*result.not_checked]
-        )
+        return deepcopy(result)
 
     def grid(self, channel: str | None = None, cell_m: float | None = None) -> xr.DataArray:
         """A channel, by default the most corrected, with `units` and `crs` in its attrs."""

@@ -22,8 +22,8 @@ from gmfield.survey.magnetic.pipeline import magnetic_result, usable
 from gmfield.survey.positions import survey_crs
 
 # Most corrected first.
-_MAGNETIC = ("anomaly_nt", "corrected_nt", "field_nt")
-_GRAVITY = ("bouguer_mgal", "free_air_mgal", "gravity_mgal")
+_MAGNETIC = ("anomaly_nt", "processed_nt", "corrected_nt", "field_nt", "gradient_nt_m")
+_GRAVITY = ("complete_bouguer_mgal", "bouguer_mgal", "free_air_mgal", "gravity_mgal")
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,9 @@ def _sound_rows(store: Store) -> dict[str, pd.DataFrame]:
     tables = dict.fromkeys(_MAGNETIC, readings[usable(readings)]) | dict.fromkeys(
         _GRAVITY, stations
     )
-    return {name: table for name, table in tables.items() if table[name].notna().any()}
+    return {
+        name: table for name, table in tables.items() if name in table and table[name].notna().any()
+    }
 
 
 def channels(store: Store) -> list[str]:

@@ -18,7 +18,7 @@ def printable(table: pd.DataFrame) -> pd.DataFrame:
         elif column.dtype.kind in "iu":
             columns[name] = column.astype(float)
         elif column.dtype.kind == "f":
-            columns[name] = column.round(9 if name in ("longitude", "latitude") else 5)
+            columns[name] = column.round(9 if str(name).endswith("itude") else 5)
         else:
             columns[name] = column.fillna("").astype(str)
     return pd.DataFrame(columns)

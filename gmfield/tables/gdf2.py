@@ -15,7 +15,7 @@ def write_gdf2(table: pd.DataFrame, path: Path, crs: CRS | None) -> None:
     definitions, formats, columns = ["DEFN   ST=RECD,RT=COMM;RT:A4;COMMENTS:A76"], [], []
     for number, (name, column) in enumerate(table.items(), 1):
         if column.dtype.kind == "f":
-            decimals = 9 if name in ("longitude", "latitude") else 5
+            decimals = 9 if str(name).endswith("itude") else 5
             values = column.fillna(_NULL)
             width = max(len(f"{v:.{decimals}f}") for v in (values.min(), values.max(), _NULL)) + 1
             unit = _UNITS.get(str(name).rpartition("_")[2], "degrees" * (decimals == 9))

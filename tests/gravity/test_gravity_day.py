@@ -82,13 +82,18 @@ def test_tide_drift_and_an_overnight_jump_are_removed(store):
         [free_air, free_air - 111.969],
         atol=1e-3,
     )
-    assert check_survey(store).verdict == "pass"
+    found = check_survey(store).findings
+    assert [(f.check, f.stations) for f in found] == [
+        ("missing_height", ("A", "C", "D")),
+        ("two_places", ("C",)),
+    ]
 
 
 def test_tare_open_loop_and_untied_day_are_reported(store):
     add_day(store, ["A", "B", "A"], [0, 1, 0.3], drift_mgal_per_h=0)
     add_day(store, ["X", "Y"], [5, 6], drift_mgal_per_h=0, start_s=86_400)
-    failed, left_open, untied = check_survey(store).findings
+    found = check_survey(store).findings
+    failed, left_open, untied = (f for f in found if f.check in ("loop_closure", "network"))
     assert (failed.severity, failed.value) == ("fail", pytest.approx(0.3))
     assert untied.message.endswith("not tied to the rest: X, Y")
     assert left_open.action == "Read station X again before you leave."

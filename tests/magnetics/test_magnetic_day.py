@@ -92,7 +92,8 @@ def test_clean_day_passes_and_a_second_base_does_not_disturb_it(store):
     add_rover(store, seconds[:-1] + 0.3)
     assert np.ptp(result_table(store, "readings")["corrected_nt"]) < 1e-6
     result = check_survey(store)
-    assert (result.verdict, result.not_checked) == ("pass", ["loop_closure", "network"])
+    assert result.verdict == "pass"
+    assert {"loop_closure", "crossover"} <= set(result.not_checked)
 
 
 def test_empty_survey_is_no_pass(store):

@@ -1,10 +1,10 @@
 """Each format is read back by a reader that did not write it."""
 
+import re
 import sqlite3
 import struct
 from contextlib import closing
 
-import aseg_gdf2
 import numpy as np
 import pandas as pd
 import pytest
@@ -71,8 +71,13 @@ def test_refusal_leaves_no_file(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_gdf2_is_read_by_the_aseg_gdf2_package(tmp_path):
-    found = aseg_gdf2.read(str(written(tmp_path, "dat"))).df()
+def test_gdf2_is_read_by_pandas_from_its_definitions(tmp_path):
+    path = written(tmp_path, "dat")
+    fields = re.findall(
+        r"RT=;(\w+):[AF](\d+).*NULL=([^,\n]+)", path.with_suffix(".dfn").read_text()
+    )
+    names, widths, nulls = zip(*fields, strict=True)
+    found = pd.read_fwf(path, widths=[*map(int, widths)], names=names, na_values=nulls)
     assert found["station"].tolist() == [NAME.replace(" ", "_"), "lost"]
     pd.testing.assert_frame_equal(found.iloc[:, 1:], STATIONS.iloc[:, 1:])
 

@@ -5,18 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from gmfield.cli.app import SurveyArgument, app
+from gmfield.cli.app import SurveyArgument, TimeOption, app
 from gmfield.cli.output import print_table
 from gmfield.errors import InputError
 
 if TYPE_CHECKING:
     from gmfield.store.edits import Action, Edit
 
-_TIME_FORMATS = ["%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S"]
-TimeOption = Annotated[
-    datetime | None,
-    typer.Option(formats=_TIME_FORMATS, metavar="TIME", help="UTC, included: 2026-05-01T14:05:10."),
-]
 _YEAR_S = 366 * 86_400
 
 

@@ -1,12 +1,13 @@
 """gmfield export."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from gmfield.cli.app import JsonOption, SurveyArgument, app
 from gmfield.cli.output import print_json, print_warnings
+from gmfield.survey.table_names import TableName
 
 
 @app.command("export")
@@ -20,7 +21,7 @@ def export_command(
         ),
     ],
     table: Annotated[
-        Literal["readings", "stations", "lines"] | None,
+        TableName | None,
         typer.Option(help="Default: magnetic readings, or else gravity stations."),
     ] = None,
     as_json: JsonOption = False,

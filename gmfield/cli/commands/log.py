@@ -1,6 +1,6 @@
 """gmfield log, and the commands that talk to a running logger."""
 
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 from typing import Annotated
 
 import typer
@@ -34,11 +34,13 @@ def log_command(
     start: Annotated[
         bool, typer.Option("--start", help="Send the commands that start the instruments.")
     ] = False,
+    no_qc: Annotated[bool, typer.Option("--no-qc", help="Run no checks meanwhile.")] = False,
     settings: SetOption = None,
     duration: DurationOption = None,
     logger_id: Annotated[str | None, typer.Option("--id", hidden=True)] = None,
 ) -> None:
     """Record instruments from serial ports until Ctrl-C. No driver has met real hardware yet."""
+    from gmfield.acquire.checker import checked_meanwhile
     from gmfield.acquire.listening import listening
     from gmfield.acquire.requests import PortRequest, channels_for, log_settings
 
@@ -58,6 +60,7 @@ def log_command(
         stop_on_signals(duration) as stop,
         listening(channels, stop, start_instruments=start) as inbox,
         closing(Console(stop)) as console,
+        nullcontext() if no_qc else checked_meanwhile(survey),
     ):
         from gmfield.acquire.session import Session, log_ports
         from gmfield.acquire.status import describe

@@ -1,13 +1,17 @@
 """gmfield process and gmfield settings."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gmfield.cli.app import JsonOption, SurveyArgument, app
+from gmfield.cli.app import JsonOption, PlotOption, SurveyArgument, app
 from gmfield.cli.output import print_json, print_table, print_warnings
 from gmfield.cli.read_options import assignments
+from gmfield.errors import InputError
+
+if TYPE_CHECKING:
+    from gmfield.store.store import Store
 
 
 @app.command("process")
@@ -19,6 +23,7 @@ def process_command(
             "--set", metavar="KEY=VALUE", help="Kept in the survey. KEY= restores the default."
         ),
     ] = None,
+    plot: PlotOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Apply the corrections and summarise them. Other commands always use the same results."""
@@ -30,6 +35,8 @@ def process_command(
         if settings:
             store.settings.update(assignments("--set", settings))
         summaries = {"magnetic": magnetic_summary(store), "gravity": gravity_summary(store)}
+        if plot:
+            _plot_steps(store, plot)
     if as_json:
         print_json(summaries)
         return
@@ -43,6 +50,23 @@ def process_command(
     for name, summary in filled.items():
         print_table([name, ""], [(k, _shown(v)) for k, v in summary.items() if k != "notes"])
         print_warnings(summary.get("notes", ()))
+
+
+def _plot_steps(store: "Store", path: Path) -> None:
+    """Before and after each magnetic step, and the gravity drift."""
+    from gmfield.figures import save_figure
+    from gmfield.gravity.drawing import draw_drift
+    from gmfield.survey.gravity.pipeline import gravity_result
+    from gmfield.survey.magnetic.summary import steps_figure
+
+    magnetic, gravity = steps_figure(store), gravity_result(store)
+    if not (magnetic or gravity.adjustment):
+        raise InputError("No correction was applied, so there is nothing to plot.")
+    if magnetic:
+        save_figure(magnetic, path)
+    if gravity.adjustment:
+        own = path.with_stem(f"{path.stem}-gravity") if magnetic else path
+        save_figure(draw_drift(gravity.occupations), own)
 
 
 def _shown(value: object) -> str:

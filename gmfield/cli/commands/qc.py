@@ -1,32 +1,139 @@
-"""gmfield qc."""
+"""gmfield qc, waive and presets."""
+
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gmfield.cli.app import JsonOption, SurveyArgument, app
+from gmfield.cli.app import DurationOption, JsonOption, SurveyArgument, app
 from gmfield.cli.output import print_json
+from gmfield.naming import counted
+
+if TYPE_CHECKING:
+    from gmfield.qc.findings import Finding, QcResult
+    from gmfield.store.store import Store
 
 QC_FAILED = 1
+_WATCH_EVERY_S = 2.0
 
 
 @app.command("qc")
-def qc_command(survey: SurveyArgument, as_json: JsonOption = False) -> None:
+def qc_command(
+    survey: SurveyArgument,
+    preset: Annotated[
+        str | None, typer.Option(help="A preset's name or a TOML file. Kept in the survey.")
+    ] = None,
+    remeasure: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the list: .gpx, .kml or .csv.")
+    ] = None,
+    limits: Annotated[bool, typer.Option("--limits", help="Show every check's limit.")] = False,
+    watch: Annotated[bool, typer.Option("--watch", help="Raise alarms as data arrive.")] = False,
+    duration: DurationOption = None,
+    while_logging: Annotated[bool, typer.Option("--while-logging", hidden=True)] = False,
+    as_json: JsonOption = False,
+) -> None:
     """Say what must be measured again. The exit status is 1 if the verdict is fail."""
+    from gmfield.settings.presets import preset_settings
     from gmfield.store.store import Store
-    from gmfield.survey.checks import check_survey
+    from gmfield.survey.checks import check_survey, remeasure_table
 
     with Store.open(survey) as store:
-        result = check_survey(store)
+        if preset:
+            store.settings.update(preset_settings(preset))
+        if watch:
+            _watch(store, duration, while_logging)
+            return
+        result, places = check_survey(store), remeasure_table(store)
+        if remeasure:
+            from gmfield.survey.exporting import export_table
+
+            export_table(store, remeasure, "remeasure")
     if as_json:
-        print_json(result)
+        from gmfield.plain import plain
+
+        print_json(plain(result) | {"remeasure": places.drop(columns="path").to_dict("records")})
     else:
-        print(f"Verdict: {result.verdict.upper()}")
-        for finding in result.findings:
-            print(f"{finding.severity.upper()} {finding.check}: {finding.message}")
-            limit = ""
-            if finding.value is not None:
-                limit = f" (found {finding.value:.5g}, limit {finding.limit:g} {finding.unit})"
-            print(f"     {finding.action}{limit}")
-        if result.not_checked:
-            print(f"Not checked, for lack of data: {', '.join(result.not_checked)}")
+        print_verdict(result, limits)
+        if len(places):
+            where = f"listed in {remeasure}" if remeasure else "--remeasure FILE lists them"
+            print(
+                f"To measure again: {counted(len(places), 'place')}, "
+                f"{places['length_m'].sum():,.0f} "
+                f"m; {where}."
+            )
     if result.verdict == "fail":
         raise typer.Exit(QC_FAILED)
+
+
+def print_verdict(result: "QcResult", with_limits: bool = False) -> None:
+    presets = f" (limits: {', '.join(result.presets)})" if result.presets else ""
+    print(f"Verdict: {result.verdict.upper()}{presets}")
+    for finding in result.findings:
+        _print_finding(finding)
+    for finding in result.waived:
+        print(f"WAIVED {finding.check} [{finding.id}]: {finding.message} Reason: {finding.waived}")
+    if with_limits:
+        print(*(f"{name}: {text}" for name, text in result.conventions.items()), sep="\n")
+    elif result.checked:
+        print(f"Checked: {', '.join(result.checked)}. --limits shows how.")
+    if result.not_checked:
+        print(f"Not checked, for lack of data: {', '.join(result.not_checked)}")
+
+
+def _print_finding(finding: "Finding") -> None:
+    print(f"{finding.severity.upper()} {finding.check} [{finding.id}]: {finding.message}")
+    limit = ""
+    if finding.value is not None:
+        limit = f" (found {finding.value:.4g}, limit {finding.limit:.4g} {finding.unit})"
+    print(f"     {finding.action}{limit}", flush=True)
+
+
+def _watch(store: "Store", duration_s: float | None, while_logging: bool) -> None:
+    from gmfield.acquire.control import logger_status
+    from gmfield.errors import SurveyFileError
+    from gmfield.survey.watching import Watch
+
+    end_s = time.monotonic() + (float("inf") if duration_s is None else duration_s)
+    with closing(Watch(store)) as watch, suppress(KeyboardInterrupt):
+        while (started_s := time.monotonic()) < end_s:
+            # A locked or full survey is the logger's alarm to raise.
+            with suppress(SurveyFileError):
+                for finding in watch.poll():
+                    _print_finding(finding)
+            time.sleep(max(0.5, started_s + _WATCH_EVERY_S - time.monotonic()))
+            if while_logging and not any(s.state == "running" for s in logger_status(store.path)):
+                return
+
+
+@app.command("waive")
+def waive_command(
+    survey: SurveyArgument,
+    finding: Annotated[
+        str, typer.Argument(metavar="ID", help="As gmfield qc shows it in brackets.")
+    ],
+    reason: Annotated[str, typer.Option(help="Why it can stand. Printed in the report.")] = "",
+    undo: Annotated[bool, typer.Option("--undo", help="Take the waiver back.")] = False,
+) -> None:
+    """Accept a finding, so that it no longer counts toward the verdict."""
+    from gmfield.store.store import Store
+    from gmfield.survey.checks import check_survey
+    from gmfield.survey.waivers import take_back, waive
+
+    with Store.open(survey) as store:
+        if undo:
+            take_back(store, finding)
+        else:
+            print(f"Waived: {waive(store, check_survey(store).findings, finding, reason).message}")
+        print(f"Verdict: {check_survey(store).verdict.upper()}")
+
+
+@app.command("presets")
+def presets_command(
+    name: Annotated[str | None, typer.Argument(help="Default: list their names.")] = None,
+) -> None:
+    """Print a set of QC limits as TOML, to edit and give to qc --preset."""
+    from gmfield.settings.presets import PRESETS, preset_text
+
+    print(preset_text(name) if name else "\n".join(PRESETS))

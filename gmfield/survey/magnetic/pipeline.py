@@ -1,21 +1,29 @@
-"""Flags, variation and IGRF for every rover reading."""
+"""Rover readings from the raw field to the levelled anomaly. Each step keeps its own column."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gmfield.forward.igrf import FIRST_TIME, LAST_TIME, igrf
-from gmfield.magnetics.spikes import base_spikes, rover_spikes
-from gmfield.magnetics.variation import daily_means, variation_at
-from gmfield.sampling import epoch_seconds
-from gmfield.store.frames import load_frame
+from gmfield.magnetics.crossovers import find_crossovers
+from gmfield.magnetics.direction import heading_errors_nt
+from gmfield.magnetics.levelling import level_errors_nt
+from gmfield.magnetics.microlevelling import corrugation_nt
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
 from gmfield.survey.flags import flagged
+from gmfield.survey.magnetic.bases import base_record, diurnal_nt
+from gmfield.survey.magnetic.cleaning import cleaned
+from gmfield.survey.magnetic.geometry import in_lines, layout_of, move_to_sensor, usable
+from gmfield.survey.magnetic.main_field import add_main_field
 from gmfield.survey.positions import located
 
-_UNSOUND = ("rejected", "dropout", "poor_quality")
+__all__ = ["LATE_STEPS", "STEPS", "MagneticResult", "magnetic_result", "usable"]
+
+# The columns subtracted from field_nt, in order.
+LATE_STEPS = ("terrain_nt", "heading_nt", "level_nt", "microlevel_nt")
+STEPS = ("calibration_nt", "compensation_nt", "filter_nt", "diurnal_nt", "igrf_nt", *LATE_STEPS)
 
 
 @dataclass(frozen=True)
@@ -25,110 +33,106 @@ class MagneticResult:
     # None with no base, or with one datum for each day.
     datum_nt: float | None
     notes: list[str]
-
-
-def usable(readings: pd.DataFrame) -> np.ndarray:
-    """A mask of the readings fit for a map or a profile."""
-    return ~flagged(readings, *_UNSOUND, "spike", "no_fix")
+    # One row for each value of the readings' `run`.
+    lines: pd.DataFrame
+    # The most corrected value that each reading has; the same kind for all of them.
+    best_nt: np.ndarray
+    # What the steps estimated, such as lag_s.
+    facts: dict[str, Any]
 
 
 @derived
 def magnetic_result(store: Store) -> MagneticResult:
-    readings = _with_field(located(store, "magnetic", "rover"))
-    base = _flagged_base(store)
-    time_s = epoch_seconds(readings["time"])
-    field_nt = readings["field_nt"].to_numpy()
-    raw = np.isfinite(field_nt)
-
-    sound = raw & ~flagged(readings, *_UNSOUND)
-    spikes = np.zeros(len(readings), dtype=bool)
-    least_nt = store.settings["magnetic.rover_spike_nt"]
-    spikes[sound] = rover_spikes(time_s[sound], field_nt[sound], least_nt)
-
-    diurnal_nt, datum_nt = _variation(store, base, time_s)
-    igrf_nt = _main_field_nt(store, readings)
-    corrected_nt = field_nt - diurnal_nt
-    readings = readings.assign(
-        diurnal_nt=diurnal_nt,
-        corrected_nt=corrected_nt,
-        igrf_nt=igrf_nt,
-        # A table may bring an anomaly that someone else has already reduced.
-        anomaly_nt=np.where(raw, corrected_nt - igrf_nt, readings.get("anomaly_nt", np.nan)),
-        flag_spike=spikes,
-        flag_no_time=raw & np.isnan(time_s),
-        flag_no_base=raw & np.isnan(diurnal_nt),
-        flag_no_igrf=raw & np.isnan(igrf_nt) & ~flagged(readings, "no_fix"),
+    notes: list[str] = []
+    rover = located(store, "magnetic", "rover")
+    readings = cleaned(store, rover.assign(field_nt=rover.get("field_nt", np.nan)), notes)
+    base, datum_nt = base_record(store, notes)
+    raw = readings["field_nt"].notna()
+    # A table may bring an anomaly that someone else has already reduced.
+    given = readings.reindex(columns=["anomaly_nt"])["anomaly_nt"].mask(raw)
+    readings["diurnal_nt"] = diurnal_nt(store, readings, base, notes)
+    readings["corrected_nt"] = readings["clean_nt"] - readings["diurnal_nt"]
+    lines = in_lines(store, readings)
+    values = _first_filled(readings["corrected_nt"].fillna(given), readings["clean_nt"])
+    lag_s = move_to_sensor(store, readings, lines, values, notes)
+    facts: dict[str, Any] = {"lag_s": lag_s} if lag_s else {}
+    add_main_field(store, readings)
+    anomaly = (readings["corrected_nt"] - readings["igrf_nt"]).fillna(given)
+    values = _first_filled(anomaly, readings["corrected_nt"], readings["clean_nt"])
+    best_nt = _late_steps(store, readings, lines, values, notes, facts)
+    readings["anomaly_nt"] = best_nt if anomaly.notna().any() else np.nan
+    if anomaly.isna().all() and any(
+        n in readings for n in STEPS if n not in ("diurnal_nt", "igrf_nt")
+    ):
+        readings["processed_nt"] = best_nt
+    readings = readings.drop(columns="clean_nt").assign(
+        flag_no_time=raw & readings["time"].isna(),
+        flag_no_base=raw & readings["diurnal_nt"].isna(),
+        flag_no_igrf=raw & readings["igrf_nt"].isna() & ~flagged(readings, "no_fix"),
     )
-    return MagneticResult(readings, base, datum_nt, _notes(store, readings, base))
+    notes = list(dict.fromkeys(_notes(store, readings) + notes))
+    return MagneticResult(readings, base, datum_nt, notes, lines, best_nt, facts)
 
 
-def _with_field(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame if "field_nt" in frame else frame.assign(field_nt=np.nan)
+def _first_filled(*columns: pd.Series) -> np.ndarray:
+    return next((c for c in columns if c.notna().any()), columns[-1]).to_numpy(dtype=float)
 
 
-def _flagged_base(store: Store) -> pd.DataFrame:
-    base = _with_field(load_frame(store, "magnetic", "base")).dropna(subset=["time", "field_nt"])
-    base = base.assign(flag_second_base=_overlaps_earlier_base(base))
-    base = base.sort_values("time", kind="stable", ignore_index=True)
-    sound = ~flagged(base, *_UNSOUND, "second_base")
-    spikes = np.zeros(len(base), dtype=bool)
-    spikes[sound] = base_spikes(
-        epoch_seconds(base["time"])[sound],
-        base["field_nt"].to_numpy()[sound],
-        store.settings["magnetic.base_spike_nt"],
-        store.settings["magnetic.base_max_gap_s"],
-    )
-    return base.assign(flag_spike=spikes)
+def _late_steps(
+    store: Store,
+    readings: pd.DataFrame,
+    lines: pd.DataFrame,
+    values: np.ndarray,
+    notes: list[str],
+    facts: dict[str, Any],
+) -> np.ndarray:
+    if store.settings["magnetic.terrain"] != "off":
+        from gmfield.survey.magnetic.terrain import terrain_nt
+
+        if (found := terrain_nt(store, readings, values, notes, facts)) is not None:
+            readings["terrain_nt"], values = found, values - found
+    for step in ("heading", "level", "microlevel"):
+        if store.settings[f"magnetic.{step}"] not in (False, "off"):
+            errors = _line_errors(store, step, readings, lines, values)
+            if errors is None:
+                notes.append(f"magnetic.{step} did nothing: there are too few lines or crossings.")
+            else:
+                readings[f"{step}_nt"], values = errors, values - errors
+    return values
 
 
-def _overlaps_earlier_base(base: pd.DataFrame) -> np.ndarray:
-    """Two bases read different levels, so interleaving them would draw a sawtooth."""
-    second = np.zeros(len(base), dtype=bool)
-    spans = base[~flagged(base, "rejected")].groupby("series")["time"].agg(["min", "max"])
-    for series, start, end in spans.itertuples():
-        second |= ((base["series"] > series) & base["time"].between(start, end)).to_numpy()
-    return second
+def _line_errors(
+    store: Store, step: str, readings: pd.DataFrame, lines: pd.DataFrame, values: np.ndarray
+) -> np.ndarray | None:
+    layout, rows = layout_of(readings, lines, values)
+    if len(layout.side_by_side) < (5 if step == "microlevel" else 1):
+        return None
+    if step == "microlevel":
+        limits = (
+            store.settings[f"magnetic.microlevel_{name}"] for name in ("length_m", "limit_nt")
+        )
+        errors = corrugation_nt(layout, values[rows], *limits)
+    elif step == "heading":
+        by_line = heading_errors_nt(layout, values[rows], find_crossovers(layout, values[rows]))
+        if by_line is None:
+            return None
+        errors = by_line[layout.line]
+    elif len(crossovers := find_crossovers(layout, values[rows])):
+        errors = level_errors_nt(layout, crossovers, store.settings["magnetic.level"])
+    else:
+        return None
+    # A flagged reading takes its neighbours' correction.
+    return np.interp(np.arange(len(values)), rows, errors)
 
 
-def _variation(
-    store: Store, base: pd.DataFrame, time_s: np.ndarray
-) -> tuple[np.ndarray, float | None]:
-    settings = store.settings
-    despike = ["spike"] if settings["magnetic.despike_base"] else []
-    used = base[~flagged(base, *_UNSOUND, "second_base", *despike)]
-    if used.empty:
-        return np.full(len(time_s), np.nan), None
-    base_s, base_nt = epoch_seconds(used["time"]), used["field_nt"].to_numpy()
-    chosen = settings["magnetic.datum_nt"]
-    datum_nt = {"mean": float(base_nt.mean()), "daily": None}.get(chosen, chosen)
-    level_nt = daily_means(base_s, base_nt) if datum_nt is None else datum_nt
-    interpolation, max_gap_s = (
-        settings["magnetic.base_interpolation"],
-        settings["magnetic.base_max_gap_s"],
-    )
-    return variation_at(time_s, base_s, base_nt - level_nt, interpolation, max_gap_s), datum_nt
-
-
-def _main_field_nt(store: Store, readings: pd.DataFrame) -> np.ndarray:
-    undated = [series.id for series in store.series.all("magnetic") if series.meta.get("undated")]
-    dated = readings["time"].between(FIRST_TIME, LAST_TIME) & ~readings["series"].isin(undated)
-    time = readings["time"].where(dated)
-    height_m = readings["height_m"]
-    # Sea level stands in for the ellipsoid: 100 m between them shifts a whole survey by 2 nT.
-    height_m = height_m.fillna(height_m.median() if height_m.notna().any() else 0.0)
-    return np.linalg.norm(igrf(readings["longitude"], readings["latitude"], height_m, time), axis=0)
-
-
-def _notes(store: Store, readings: pd.DataFrame, base: pd.DataFrame) -> list[str]:
+def _notes(store: Store, readings: pd.DataFrame) -> list[str]:
     zones = {series.meta.get("zone_known", True) for series in store.series.all("magnetic")}
-    has_raw = bool(readings["field_nt"].notna().any())
+    uncorrected = flagged(readings, "no_base").any() and not store.series.all("magnetic", "base")
     notes = {
-        "There is no base record, so nothing is corrected for variation.": has_raw and base.empty,
+        "There is no base record, so nothing is corrected for variation.": uncorrected
+        and readings["diurnal_nt"].isna().all(),
         "Some clocks name no zone and were taken as UTC. Rover and base must agree.": len(zones)
         > 1,
-        "Two bases overlap in time; there the one imported first is used.": flagged(
-            base, "second_base"
-        ).any(),
         "IGRF needs degrees and a date up to 2030, which some readings lack.": flagged(
             readings, "no_igrf"
         ).any(),

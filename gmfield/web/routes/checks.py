@@ -9,9 +9,10 @@ from gmfield.web.pipeline import NEEDS_PIPELINE
 from gmfield.web.workspace import SurveyPath
 
 router = APIRouter(dependencies=NEEDS_PIPELINE)
+_PRIVATE = {name: {"__all__": {"rows", "paths"}} for name in ("findings", "waived")}
 
 
-@router.get("/qc", response_model=QcResult)
+@router.get("/qc", response_model=QcResult, response_model_exclude=_PRIVATE)
 def quality(path: SurveyPath) -> object:
     """What `gmfield qc --json` prints."""
     from gmfield.survey.checks import check_survey

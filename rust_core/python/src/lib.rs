@@ -4,6 +4,7 @@ mod arrays;
 mod depth;
 mod fields;
 mod grids;
+mod lines;
 mod trees;
 mod watching;
 
@@ -17,6 +18,8 @@ mod _core {
     use crate::fields::{add_pair_fields, main_field};
     #[pymodule_export]
     use crate::grids::{block_means, curvature_surface, peak_basins};
+    #[pymodule_export]
+    use crate::lines::crossovers;
     #[pymodule_export]
     use crate::trees::{LayerTree, PointTree};
 }

@@ -1,0 +1,65 @@
+"""gmfield plan."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gmfield.cli.app import JsonOption, SurveyArgument, app
+from gmfield.cli.output import print_json
+from gmfield.cli.read_options import CrsOption
+from gmfield.errors import InputError
+
+_FILE = "GeoJSON, KML, KMZ, GPX or CSV."
+
+
+@app.command("plan")
+def plan_command(
+    survey: SurveyArgument,
+    outline: Annotated[Path | None, typer.Option(help=f"The area to fill: {_FILE}")] = None,
+    azimuth: Annotated[float, typer.Option(help="Of the lines, east of grid north.")] = 0.0,
+    spacing: Annotated[float | None, typer.Option(metavar="M", help="Between lines.")] = None,
+    tie_spacing: Annotated[float | None, typer.Option(metavar="M", help="Between ties.")] = None,
+    station_spacing: Annotated[
+        float | None, typer.Option(metavar="M", help="Plan stations this far apart on the lines.")
+    ] = None,
+    source: Annotated[Path | None, typer.Option("--import", help=f"A ready plan: {_FILE}")] = None,
+    crs: CrsOption = None,
+    clear: Annotated[bool, typer.Option("--clear", help="Remove the plan.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Make or import the survey's plan. Alone, show the progress against it."""
+    import numpy as np
+
+    from gmfield.store.store import Store
+    from gmfield.survey import planning
+
+    if bool(outline) != (spacing is not None) or bool(outline) + bool(source) + clear > 1:
+        raise InputError("Give --outline with --spacing, or else --import, or --clear.")
+    with Store.open(survey, create=bool(outline or source)) as store:
+        with store.writing():
+            if outline and spacing is not None:
+                shapes = [path for _, path in planning.shapes_in_survey(store, outline, crs)]
+                if len(shapes) > 1 and max(map(len, shapes)) > 1:
+                    raise InputError(f"{outline} has {len(shapes)} shapes. Save the outline alone.")
+                sizes = azimuth, spacing, tie_spacing, station_spacing
+                planning.plan_from_outline(store, np.vstack(shapes), *sizes)
+            elif source:
+                planning.keep_plan(store, planning.shapes_in_survey(store, source, crs))
+            elif clear:
+                store.documents.delete("plan", "plan")
+        plan, done = planning.survey_plan(store), planning.plan_progress(store)
+    if as_json:
+        sizes_of = (
+            {key: value for key, value in vars(done).items() if key != "left"} if done else {}
+        )
+        print_json({"lines": len(plan.lines) if plan else 0} | sizes_of)
+    elif not (plan and done):
+        print("There is no plan. Make one with --outline and --spacing, or --import.")
+    else:
+        if plan.lines:
+            print(
+                f"{len(plan.lines)} lines: {done.lines_done_m:,.0f} of {done.lines_m:,.0f} m done"
+            )
+        if plan.stations:
+            print(f"Stations: {done.stations_done:,} of {done.stations:,} done")

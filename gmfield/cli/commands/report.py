@@ -1,0 +1,29 @@
+"""gmfield report."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gmfield.cli.app import JsonOption, SurveyArgument, app
+from gmfield.cli.output import print_json
+
+
+@app.command("report")
+def report_command(
+    survey: SurveyArgument,
+    out: Annotated[Path, typer.Argument(metavar="OUT.html", help="The file to write.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Write the daily report: one printable file, small enough for a satellite link."""
+    from gmfield.report.writing import write_report
+    from gmfield.store.store import Store
+    from gmfield.survey.checks import check_survey
+
+    with Store.open(survey) as store, store.reading():
+        write_report(store, out)
+        verdict = check_survey(store).verdict
+    if as_json:
+        print_json({"file": out, "bytes": out.stat().st_size, "verdict": verdict})
+    else:
+        print(f"{out}: {out.stat().st_size / 1000:,.0f} kB. Verdict: {verdict.upper()}")

@@ -1,0 +1,13 @@
+"""Counts and lists of names, short enough for a message."""
+
+from collections.abc import Iterable
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    distinct = [str(name) for name in dict.fromkeys(names)]
+    more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,1 @@
+"""The daily report: one printable HTML file that needs nothing else."""

@@ -1,0 +1,111 @@
+"""A survey's corrected readings, adjusted to station values as its settings ask."""
+
+import numpy as np
+import pandas as pd
+
+from gmfield.gravity.network import Adjustment, adjust, tied_stations
+from gmfield.gravity.unknowns import Model
+from gmfield.naming import listed
+from gmfield.store.store import Store
+from gmfield.survey.flags import flagged
+from gmfield.survey.gravity.names import by_station, first_rows_after
+
+# No place on Earth has so little gravity, so smaller values are differences.
+LEAST_ABSOLUTE_MGAL = 900_000
+_INCONSISTENT_MGAL = 0.1
+# With stated errors alone, an SD this large comes from a prior and not from visits.
+_UNDETERMINED_MGAL = 0.25
+_NOTES = {
+    "not_tied": "No shared station ties these to the rest, so they have no value",
+    "undetermined": "No repeat separates these from the drift or a tare, so they have no value. "
+    "Read them again, or lower gravity.drift_degree",
+    "inconsistent": "Visits disagree. If lines reuse names, set gravity.station_key. See",
+    "tare": "A tare came before or after these, so they may be off by its size",
+}
+
+
+def adjusted(
+    store: Store, occupations: pd.DataFrame, loops: pd.DataFrame, notes: list[str]
+) -> tuple[pd.DataFrame, Adjustment]:
+    """Stations by name, with their flags; and the adjustment of those that are tied."""
+    known = _known(store, occupations, notes)
+    tied = tied_stations(occupations, list(known))
+    visits = occupations[occupations["station"].isin(tied)].reset_index(drop=True)
+    result = adjust(
+        visits,
+        loops,
+        known,
+        _model(store, visits, len(known), notes),
+        least_fault_mgal=store.settings["gravity.least_fault_mgal"],
+        remove_faults=store.settings["gravity.remove_faults"],
+    )
+    stations = result.stations.reindex(occupations["station"].unique())
+    kept = result.occupations[~result.occupations["flag_blunder"]]
+    visited = kept.groupby("station")
+    stations["visits"] = visited.size()
+    worst = visited["residual_mgal"].agg(["min", "max"]).abs().max(axis=1).reindex(stations.index)
+    doubts = {
+        kind: visits["station"].iloc[
+            [r for f in result.faults if f.kind == kind for r in f.doubtful_rows]
+        ]
+        for kind in ("tare", "unresolved")
+    }
+    once = stations["visits"] == 1
+    misfit = np.sqrt(max(1.0, result.chi_square / max(result.freedom, 1)))
+    least_sd = max(_UNDETERMINED_MGAL, 20 * visits["sd_mgal"].median())
+    undetermined = stations["sd_mgal"] > least_sd * misfit + max(sd for _, sd in known.values())
+    stations = stations.assign(
+        gravity_mgal=stations["gravity_mgal"].mask(undetermined),
+        flag_relative=max(value for value, _ in known.values()) < LEAST_ABSOLUTE_MGAL,
+        flag_not_tied=~stations.index.isin(tied),
+        flag_undetermined=undetermined,
+        flag_open_loop=~stations.index.isin([*known, *_in_closed_loops(occupations, loops)]),
+        flag_inconsistent=(worst > _INCONSISTENT_MGAL)
+        | (stations.index.isin(doubts["unresolved"]) & ~once),
+        flag_tare=stations.index.isin(doubts["tare"]) & once,
+    )
+    for reason, note in _NOTES.items():
+        if flagged(stations, reason).any():
+            notes.append(f"{note}: {listed(stations.index[flagged(stations, reason)])}")
+    return stations, result
+
+
+def _known(
+    store: Store, occupations: pd.DataFrame, notes: list[str]
+) -> dict[str, tuple[float, float]]:
+    names = occupations["station"]
+    wanted, sds = (by_station(store, f"gravity.{key}", names) for key in ("fixed", "fixed_sd"))
+    present = set(names)
+    known = {name: (value, sds.get(name, 0.0)) for name, value in wanted.items() if name in present}
+    notes += [f"The fixed station {name} has no readings." for name in wanted if name not in known]
+    if known:
+        return known
+    base = occupations.groupby("station", sort=False).size().idxmax()
+    notes.append(
+        f"Gravity is relative to station {base}. For absolute values, set "
+        "gravity.fixed.STATION to a known station's gravity in mGal."
+    )
+    return {base: (0.0, 0.0)}
+
+
+def _model(store: Store, visits: pd.DataFrame, known_count: int, notes: list[str]) -> Model:
+    meters = visits["meter"].value_counts().index.tolist() * store.settings["gravity.solve_scale"]
+    if meters and known_count < 2:
+        notes.append(f"Scales are relative to {meters.pop(0)!r}: that needs two fixed stations.")
+    knots, tares = (
+        frozenset(first_rows_after(store, f"gravity.{family}", visits["meter"], visits["time"]))
+        for family in ("loop", "tare")
+    )
+    per_loop, degree = (
+        store.settings["gravity.drift"] == "loop",
+        store.settings["gravity.drift_degree"],
+    )
+    return Model(per_loop, degree, knots, tares, tuple(meters))
+
+
+def _in_closed_loops(occupations: pd.DataFrame, loops: pd.DataFrame) -> list[str]:
+    spans = loops[loops["closed"]].groupby("day").agg(start=("start", "min"), end=("end", "max"))
+    if spans.empty:
+        return []
+    visits = occupations.join(spans, on="day")
+    return visits["station"][visits["time"].between(visits["start"], visits["end"])].tolist()

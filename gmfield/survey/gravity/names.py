@@ -1,0 +1,70 @@
+"""Which station or meter a reading, a listed position or a setting belongs to."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from gmfield.store.store import Store
+
+
+def keyed(store: Store, frame: pd.DataFrame) -> pd.DataFrame:
+    line, name = (
+        frame[key].str.replace(r"^(-?\d+)\.0+$", r"\1", regex=True) for key in ("line", "station")
+    )
+    by_line = store.settings["gravity.station_key"] == "line_and_name"
+    return frame.assign(station=line + "/" + name if by_line else name)
+
+
+def keyed_by_position(readings: pd.DataFrame, radius_m: float) -> pd.DataFrame:
+    """A station takes the name of its first reading; a name used at another place gets ~2."""
+    places = readings[["easting_m", "northing_m"]].to_numpy()
+    rows = np.flatnonzero(np.isfinite(places).all(axis=1))
+    names = readings["station"].to_numpy(copy=True)
+    tree, waiting = KDTree(places[rows]), np.ones(len(rows), dtype=bool)
+    uses: dict[str, int] = {}
+    for first in range(len(rows)):
+        if waiting[first]:
+            near = np.array(tree.query_ball_point(places[rows[first]], radius_m))
+            name = names[rows[first]]
+            uses[name] = uses.get(name, 0) + 1
+            names[rows[near[waiting[near]]]] = name + f"~{uses[name]}" * (uses[name] > 1)
+            waiting[near] = False
+    return readings.assign(station=names)
+
+
+def by_station(store: Store, family: str, stations: pd.Series | pd.Index) -> dict[str, Any]:
+    """A family of settings, following each station that has been renamed since."""
+    present, values = set(stations), store.settings.family(family)
+    for edit in store.edits.active():
+        renamed = {}
+        for key, value in values.items():
+            line, slash, name = key.rpartition("/")
+            if key not in present and edit.action == "rename_station":
+                if edit.selection.station in (name, key):
+                    key = edit.value if edit.selection.station == key else line + slash + edit.value
+            elif (
+                key not in present and edit.action == "rename_line" and edit.selection.line == line
+            ):
+                key = edit.value + slash + name
+            renamed[key] = value
+        values = renamed
+    return values
+
+
+def is_meter(meters: pd.Series, wanted: str) -> np.ndarray:
+    """By its whole name, such as "CG-5 9379", or by its serial number alone."""
+    found = [name for name in meters.unique() if wanted in (name, *name.split()[-1:])]
+    return meters.isin(found).to_numpy()
+
+
+def first_rows_after(store: Store, family: str, meters: pd.Series, times: pd.Series) -> set[int]:
+    """For each TIME or "TIME on METER" of a family: each meter's next row, if within hours."""
+    rows = set()
+    for typed in store.settings.family(family).values():
+        time, _, meter = typed.partition(" on ")
+        soon = times.between(pd.Timestamp(time), pd.Timestamp(time) + pd.Timedelta(hours=6))
+        found = np.flatnonzero(soon & (is_meter(meters, meter) if meter else True))
+        rows |= set(found[~meters.iloc[found].duplicated()].tolist())
+    return rows

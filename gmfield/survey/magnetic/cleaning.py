@@ -1,0 +1,94 @@
+"""The rover's own signal: flags, calibration, compensation, filters and decimation."""
+
+import numpy as np
+import pandas as pd
+
+from gmfield.magnetics.compensation import platform_nt
+from gmfield.magnetics.filters import filtered, sections
+from gmfield.magnetics.fluxgate import calibrated
+from gmfield.magnetics.spikes import rover_spikes
+from gmfield.sampling import changes, epoch_seconds, slices, usual_step
+from gmfield.store.store import Store
+from gmfield.survey.flags import flagged
+
+UNSOUND = ("rejected", "dropout", "poor_quality")
+AXES = ["bx_nt", "by_nt", "bz_nt"]
+_COMPASS = ["compass_x", "compass_y", "compass_z"]
+
+
+def cleaned(store: Store, readings: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Adds a column for each step that is on, and clean_nt, the field less them all."""
+    readings = readings.assign(clean_nt=readings["field_nt"])
+    _apply_calibrations(store, readings, notes)
+    time_s, field_nt = epoch_seconds(readings["time"]), readings["clean_nt"].to_numpy()
+    sound = np.isfinite(field_nt) & ~flagged(readings, *UNSOUND)
+    spikes = np.zeros(len(readings), dtype=bool)
+    least_nt = store.settings["magnetic.rover_spike_nt"]
+    spikes[sound] = rover_spikes(time_s[sound], field_nt[sound], least_nt)
+    readings["flag_spike"] = spikes
+    if (spacing_m := store.settings["magnetic.sensor_spacing_m"]) and "field2_nt" in readings:
+        second = readings["field2_nt"].where(readings["field2_nt"].between(10_000, 250_000))
+        readings["gradient_nt_m"] = ((second - readings["field_nt"]) / spacing_m).where(sound)
+    _filter(store, readings, time_s, sound & ~spikes & np.isfinite(time_s), notes)
+    every = store.settings["magnetic.decimate"]
+    return readings.iloc[::every].reset_index(drop=True) if every > 1 else readings
+
+
+def platform_axes(readings: pd.DataFrame) -> np.ndarray:
+    """The field's direction in the platform's frame, from a fluxgate or else a compass."""
+    axes, compass = (readings.reindex(columns=names).to_numpy() for names in (AXES, _COMPASS))
+    return np.where(np.isnan(axes), compass, axes)
+
+
+def _remove(readings: pd.DataFrame, name: str, rows: np.ndarray, values_nt: np.ndarray) -> None:
+    column = readings[name].to_numpy(copy=True) if name in readings else np.zeros(len(readings))
+    column[rows] = values_nt
+    readings[name] = column
+    readings["clean_nt"] -= np.where(rows, column, 0.0)
+
+
+def _apply_calibrations(store: Store, readings: pd.DataFrame, notes: list[str]) -> None:
+    for kind in ("calibration", "compensation"):
+        for instrument, kept in store.documents.all(kind).items():
+            own = (readings["instrument"] == instrument).to_numpy()
+            axes, time_s = platform_axes(readings), epoch_seconds(readings["time"])
+            rows = own & np.isfinite(axes).all(axis=1)
+            if not rows.any():
+                continue
+            if kind == "calibration":
+                true = calibrated(kept["parameters"], axes[rows])
+                readings.loc[rows, AXES] = true
+                error_nt = readings["field_nt"].to_numpy()[rows] - np.linalg.norm(true, axis=1)
+            else:
+                error_nt = platform_nt(kept["coefficients"], time_s[rows], axes[rows])
+            _remove(readings, f"{kind}_nt", rows, error_nt)
+            during = own & (time_s >= kept["start_s"]) & (time_s <= kept["end_s"])
+            readings["flag_calibration"] = flagged(readings, "calibration") | during
+            if (own & ~rows).any():
+                readings["flag_uncompensated"] = flagged(readings, "uncompensated") | (own & ~rows)
+                notes.append(f"Some readings lack the three axes that the {kind} needs.")
+
+
+def _filter(
+    store: Store, readings: pd.DataFrame, time_s: np.ndarray, sound: np.ndarray, notes: list[str]
+) -> None:
+    low_pass_hz, mains_hz, every = (
+        store.settings[f"magnetic.{name}"] for name in ("low_pass_hz", "mains_hz", "decimate")
+    )
+    if not (low_pass_hz or mains_hz or every > 1):
+        return
+    values, rows = readings["clean_nt"].to_numpy(), np.flatnonzero(sound)
+    removed = np.zeros(len(rows))
+    for run in slices(changes(readings["series"].to_numpy()[rows])):
+        own = rows[run]
+        rate_hz = 1 / usual_step(time_s[own])
+        if np.isfinite(rate_hz):
+            # Without this, decimation would fold the noise down among the anomalies.
+            corner_hz = min(low_pass_hz or np.inf, 0.4 * rate_hz / every if every > 1 else np.inf)
+            if mains_hz and not len(sections(rate_hz, None, mains_hz)):
+                notes.append(
+                    f"At {rate_hz:.3g} Hz the mains looks like geology; it is not notched."
+                )
+            sos = sections(rate_hz, corner_hz, mains_hz)
+            removed[run] = values[own] - filtered(time_s[own], values[own], sos)
+    _remove(readings, "filter_nt", sound, removed)

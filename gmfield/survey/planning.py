@@ -1,0 +1,117 @@
+"""The plan kept in a survey, and progress against it."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from gmfield.coordinates import WGS84, is_metric, local_utm, parse_crs, reproject
+from gmfield.errors import InputError
+from gmfield.qc.plan import Paths, Plan, Progress, lines_within, path_length_m, stations_along
+from gmfield.store.store import Store
+from gmfield.survey.derived import derived
+from gmfield.survey.gravity.pipeline import gravity_result
+from gmfield.survey.magnetic.pipeline import magnetic_result, usable
+from gmfield.survey.positions import survey_crs
+from gmfield.tables.shapes import read_shapes
+
+
+@derived
+def survey_plan(store: Store) -> Plan | None:
+    """In the survey's CRS."""
+    if not (kept := store.documents.get("plan", "plan")):
+        return None
+    own = parse_crs(kept["crs"]) if kept["crs"] else None
+    paths = _moved([(name, np.array(path)) for name, path in kept["paths"]], own, survey_crs(store))
+    return Plan([pair for pair in paths if len(pair[1]) > 1], [p for p in paths if len(p[1]) == 1])
+
+
+def plan_from_outline(
+    store: Store,
+    outline: np.ndarray,
+    azimuth_deg: float,
+    spacing_m: float,
+    tie_spacing_m: float | None = None,
+    station_spacing_m: float | None = None,
+) -> None:
+    """`outline` is the corners in the survey's CRS, shaped (n, 2)."""
+    sizes = [size for size in (spacing_m, tie_spacing_m, station_spacing_m) if size is not None]
+    if not (np.isfinite([azimuth_deg, *sizes]).all() and min(sizes) > 0):
+        raise InputError("The azimuth must be a number of degrees, and each spacing above 0 m.")
+    if len(outline) < 3 or not np.isfinite(outline).all():
+        raise InputError(f"An outline needs three corners or more; found {len(outline)}.")
+    paths = lines_within(outline, azimuth_deg, spacing_m, "L")
+    if station_spacing_m:
+        paths = stations_along(paths, station_spacing_m)
+    elif tie_spacing_m:
+        paths += lines_within(outline, azimuth_deg + 90, tie_spacing_m, "T")
+    keep_plan(store, paths)
+
+
+def keep_plan(store: Store, paths: Paths) -> None:
+    paths = [(name, path if path_length_m(path) else path[:1]) for name, path in paths]
+    if not paths:
+        raise InputError("That makes no line or station. Check the outline and the spacings.")
+    crs, rounded = survey_crs(store), [[name, path.round(3).tolist()] for name, path in paths]
+    store.documents.put("plan", "plan", {"crs": crs.to_string() if crs else None, "paths": rounded})
+
+
+def shapes_in_survey(store: Store, file: Path, crs: str | None = None) -> Paths:
+    """A file's shapes in the survey's CRS, which they settle if it has no positions yet."""
+    paths, own = read_shapes(file, crs)
+    if own and not survey_crs(store):
+        if _measured(store)["easting_m"].notna().any():
+            raise InputError(
+                f"{file} is on a map, but the survey is on a local grid. Set survey.crs."
+            )
+        first = paths[0][1]
+        chosen = (
+            own if is_metric(own) else local_utm(*reproject(first[:, 0], first[:, 1], own, WGS84))
+        )
+        store.settings.set("survey.crs", chosen.to_string())
+    moved = _moved(paths, own, survey_crs(store))
+    if not all(np.isfinite(path).all() for _, path in moved):
+        raise InputError(f"{file} cannot be brought into the survey's CRS. Check --crs.")
+    return moved
+
+
+def _moved(paths: Paths, source: CRS | None, target: CRS | None) -> Paths:
+    if not (source and target):
+        return paths
+    points = np.vstack([path for _, path in paths])
+    moved = np.column_stack(reproject(points[:, 0], points[:, 1], source, target))
+    parts = np.split(moved, np.cumsum([len(path) for _, path in paths])[:-1])
+    return [(name, part) for (name, _), part in zip(paths, parts, strict=True)]
+
+
+def _measured(store: Store) -> pd.DataFrame:
+    readings, stations = magnetic_result(store).readings, gravity_result(store).stations
+    names = ["station", "easting_m", "northing_m"]
+    return pd.concat([readings.loc[usable(readings), names], stations[names]])
+
+
+@derived
+def plan_progress(store: Store) -> Progress | None:
+    if not (plan := survey_plan(store)):
+        return None
+    measured = _measured(store)
+    places = measured[["easting_m", "northing_m"]].dropna().to_numpy(dtype=float)
+    step_m = np.median(np.hypot(*np.diff(places[:50_000], axis=0).T)) if len(places) > 1 else 0.0
+    names = set(measured["station"].unique())
+    return plan.progress(places, names, float(np.clip(step_m, 0.01, 2 * plan.spacing_m)))
+
+
+def plan_table(store: Store) -> pd.DataFrame:
+    plan = survey_plan(store)
+    rows = [
+        {
+            "name": name,
+            "length_m": path_length_m(path),
+            "easting_m": path[0, 0],
+            "northing_m": path[0, 1],
+        }
+        | {"end_easting_m": path[-1, 0], "end_northing_m": path[-1, 1], "path": path}
+        for name, path in ([*plan.lines, *plan.stations] if plan else ())
+    ]
+    return pd.DataFrame(rows)

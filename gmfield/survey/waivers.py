@@ -1,0 +1,59 @@
+"""Findings that the crew has accepted, each with its reason."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any
+
+from gmfield.errors import InputError
+from gmfield.plain import plain
+from gmfield.qc.findings import Finding
+from gmfield.store.store import Store
+
+# A waiver lapses if the fault grows by this much.
+_GROWTH = 1.25
+
+
+def waive(store: Store, findings: Sequence[Finding], finding_id: str, reason: str) -> Finding:
+    found = next((finding for finding in findings if finding.id == finding_id), None)
+    if found is None or found.check == "no_data":
+        raise InputError(f"There is no finding {finding_id!r} to waive. gmfield qc lists them.")
+    if not reason.strip():
+        raise InputError("A waiver needs its reason, for the report.")
+    kept = plain(found) | {"waived": reason.strip(), "made": plain(datetime.now(UTC))}
+    store.documents.put("waiver", finding_id, kept | {"readings": len(found.rows)})
+    return found
+
+
+def take_back(store: Store, finding_id: str) -> None:
+    if store.documents.get("waiver", finding_id) is None:
+        listed = ", ".join(store.documents.all("waiver")) or "none"
+        raise InputError(f"There is no waiver {finding_id!r}. The survey has: {listed}.")
+    store.documents.delete("waiver", finding_id)
+
+
+def with_waivers(
+    store: Store, results: dict[str, list[Finding] | None]
+) -> dict[str, list[Finding] | None]:
+    waivers = store.documents.all("waiver").values()
+
+    def marked(finding: Finding) -> Finding:
+        shown = plain(finding)
+        reasons = (w["waived"] for w in waivers if _covers(w, shown, len(finding.rows)))
+        return replace(finding, waived=next(reasons, ""))
+
+    return {name: found and [*map(marked, found)] for name, found in results.items()}
+
+
+def _covers(waiver: dict[str, Any], finding: dict[str, Any], readings: int) -> bool:
+    """Only the same fault: never a later one, another station's, or one grown worse."""
+    if (waiver["check"], waiver["unit"]) != (finding["check"], finding["unit"]):
+        return False
+    if bool(waiver["start"]) != bool(finding["start"]) or readings > waiver["readings"]:
+        return False
+    ends = [(waiver["start"], finding["start"]), (finding["end"], waiver["end"])]
+    within = all(not a or datetime.fromisoformat(a) <= datetime.fromisoformat(b) for a, b in ends)
+    grown = not finding["unit"].startswith("%") and abs(finding["value"] or 0) > _GROWTH * abs(
+        waiver["value"] or 0
+    )
+    return within and not grown and set(finding["stations"]) <= set(waiver["stations"])

@@ -1,0 +1,100 @@
+"""The checks, run again and again on the last minutes of a survey that is being logged."""
+
+import time
+
+import pandas as pd
+
+from firmware_io.records import Columns, Kind, Role
+from gmfield.qc.findings import Finding
+from gmfield.store.connection import Connection
+from gmfield.store.series import SeriesTable, StoredSeries
+from gmfield.store.store import Store
+from gmfield.survey.checks import run_checks
+
+# The storm check needs an hour of the base; the others need a few minutes of the rover.
+_WINDOW_S = {"base": 3900, "rover": 300, "positions": 310}
+_MOST_ROWS = 150_000
+# A finding this soon after the last of its kind is the same trouble going on.
+_SAME_TROUBLE = pd.Timedelta(seconds=60)
+
+
+class _RecentSeries(SeriesTable):
+    """Only the newest rows of the fast series, so that a long day costs no more than a short."""
+
+    def all(self, kind: Kind | None = None, role: Role | None = None) -> list[StoredSeries]:
+        every = super().all()
+        newest_ns = {
+            group: max((s.last_ns or 0 for s in every if (s.kind, s.role) == group), default=0)
+            for group in {(series.kind, series.role) for series in every}
+        }
+        return [
+            series
+            for series in every
+            if kind in (None, series.kind) and role in (None, series.role)
+            if series.kind in ("gravity", "stations", "corrections")
+            or (series.last_ns or 0)
+            > newest_ns[series.kind, series.role] - _WINDOW_S[series.role] * 10**9
+        ]
+
+    def columns(self, series_id: int) -> Columns:
+        series = next(series for series in super().all() if series.id == series_id)
+        if series.kind not in ("magnetic", "fixes"):
+            return super().columns(series_id)
+        span_s = max(((series.last_ns or 0) - (series.first_ns or 0)) / 1e9, 1e-3)
+        rows = min(int(series.row_count * _WINDOW_S[series.role] / span_s) + 1, _MOST_ROWS)
+        return self.last_rows(series_id, rows)
+
+
+class _RecentStore(Store):
+    def __init__(self, connection: Connection) -> None:
+        super().__init__(connection)
+        self.series = _RecentSeries(connection)
+
+    @property
+    def revision(self) -> str:
+        return f"recent {super().revision}"
+
+
+class Watch:
+    """Each fault is raised once, as a `qc_alarm` event that the logger and dashboard show."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._recent = store, _RecentStore.open(store.path)
+        self._seen: tuple[str, int] | None = None
+        self._raised: dict[tuple[str, str, str], tuple[pd.Timestamp | None, set[str]]] = {}
+
+    def close(self) -> None:
+        self._recent.close()
+
+    def poll(self) -> list[Finding]:
+        # The time since the base was read grows even when no data come.
+        state = self._store.revision, int(time.time() // 30)
+        if state == self._seen:
+            return []
+        self._seen = state
+        with self._recent.reading():
+            findings = run_checks(self._recent, pd.Timestamp(time.time_ns())).findings
+        new = [found for found in findings if found.check != "no_data" and self._is_new(found)]
+        for found in new:
+            text, detail = (
+                f"{found.message} {found.action}",
+                {"check": found.check, "severity": found.severity},
+            )
+            self._store.events.add(time.time_ns(), "qc_alarm", text, detail=detail)
+        return new
+
+    def _is_new(self, found: Finding) -> bool:
+        key = found.check, found.severity, found.unit
+        known = key in self._raised
+        until, stations = self._raised.get(key, (None, set()))
+        later = bool(
+            until
+            and found.start
+            and found.end
+            and not found.stations
+            and found.end > until + _SAME_TROUBLE
+        )
+        new = not known or later or not stations >= set(found.stations)
+        ends = [pd.Timestamp(end) for end in (until, found.end) if end]
+        self._raised[key] = max(ends, default=None), stations | set(found.stations)
+        return new
