@@ -30,6 +30,8 @@ _MODULE_OF = {
     "depth_solutions": "interpret.solutions",
     "estimate_depth": "interpret.depth",
     "estimate_map_depth": "interpret.depth",
+    "fit_bodies": "interpret.fitting.fit",
+    "forward_model": "interpret.fitting.fit",
     "hand_rules": "interpret.classical.rules",
     "field_vector": "forward.magnetism",
     "igrf": "forward.igrf",

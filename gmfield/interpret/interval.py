@@ -7,7 +7,7 @@ from gmfield.interpret.bodies import DEPTH, THICKNESS, WIDTH, Source
 from gmfield.interpret.solving import Solution
 
 # No depth is better known than this fraction.
-_LEAST_SD = 0.004
+_LEAST_SD = 0.003
 # What a body fails to fit over its own anomaly shows how far it is from the real one. This is the
 # relative error of depth for each part of the anomaly that is missed.
 _SD_PER_MISFIT = 3.0
@@ -15,7 +15,7 @@ _SD_PER_MISFIT = 3.0
 _HALVING_MISFIT = 0.01
 # Real bodies have size. So the interval favours solid rivals by this logarithm of the odds, and
 # widens theirs by this factor for the forms that they lack.
-_SOLID_ODDS = 1.5
+_SOLID_ODDS = 1.0
 _SOLID_WIDENING = 1.4
 # A top is seldom flat, and a narrow high on it hardly shows. It may rise by up to this part of the
 # body's lesser size; the pairs are a fraction of that rise and its probability.

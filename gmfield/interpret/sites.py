@@ -175,11 +175,15 @@ class Site:
             )
         return self.placed
 
-    def _line(self, line: str | None) -> "_Profile":
+    def line_rows(self, line: str | None) -> np.ndarray:
         rows = np.arange(len(self.values)) if line is None else np.flatnonzero(self.line == line)
         if not len(rows):
             lines = ", ".join(filter(None, dict.fromkeys(self.line)))
             raise InputError(f"There is no line {line!r}. The lines are: {lines[:300] or 'none'}.")
+        return rows
+
+    def _line(self, line: str | None) -> "_Profile":
+        rows = self.line_rows(line)
         if np.isfinite(self.distance_m[rows]).any():
             if len(set(self.line[rows])) > 1:
                 raise InputError("There are several profiles. Choose one with --line.")

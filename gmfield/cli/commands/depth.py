@@ -1,7 +1,5 @@
 """gmfield depth, solutions and targets."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -11,6 +9,7 @@ from gmfield.cli import map_options as mapping
 from gmfield.cli import read_options as reading
 from gmfield.cli.app import ChannelOption, JsonOption, PlotOption, SurveyArgument, app
 from gmfield.cli.output import print_json, print_table, print_warnings, progress_bar
+from gmfield.cli.sites import LineOption, TableArgument, known_unit, opened_site
 from gmfield.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,12 +17,6 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from gmfield.interpret.sites import Site, Target
-    from gmfield.store.store import Store
-
-TableArgument = Annotated[
-    Path | None, typer.Argument(metavar="[OUT]", help="A table, in any format of gmfield export.")
-]
-LineOption = Annotated[str | None, typer.Option("--line", help="Use this line as the profile.")]
 
 _PRINTED = 25
 
@@ -79,7 +72,7 @@ def depth_command(
     mapping.check_figure_name(plot)
     mapping.check_figure_name(plot_map)
     mapping.refuse_overwrite(out, source)
-    with _opened(source, crs, column, channel, unit) as (store, site, facts, warnings):
+    with opened_site(source, crs, column, channel, unit) as (store, site, facts, warnings):
         facts = mapping.with_main_field(facts, inclination, declination, field_date)
         site = replace(site, main_field=sites.grid_main_field(facts))
         if clearance is not None:
@@ -111,31 +104,6 @@ def depth_command(
     if kept:
         print(f"Kept as {', '.join(kept)}.")
     print_warnings(warnings)
-
-
-@contextmanager
-def _opened(
-    path: Path, crs: str | None, columns: list[str] | None, channel: str | None, unit: str | None
-) -> Iterator[tuple["Store | None", "Site", "xr.DataArray", list[str]]]:
-    """The array is a grid file's grid; or else empty, with the survey's CRS and main field."""
-    from gmfield.grids.reading import is_grid_file
-    from gmfield.interpret.sites import Site
-    from gmfield.store.identity import is_survey
-    from gmfield.survey.targets import survey_centre, survey_site
-
-    if unit or (not is_survey(path) and is_grid_file(path)):
-        found = mapping.load_source(path, crs, columns, channel, None, unit=unit)
-        yield None, Site.of_grid(found.data, _unit_of(found.data)), found.data, found.warnings
-        return
-    with reading.opened_source(path, crs, columns) as (store, warnings):
-        yield store, survey_site(store, channel), survey_centre(store, channel), warnings
-
-
-def _unit_of(data: "xr.DataArray") -> str:
-    unit = {"nt": "nT", "mgal": "mGal"}.get(str(data.attrs.get("units")).lower())
-    if unit is None:
-        raise InputError("The grid does not say what it holds. Add --unit nT or --unit mGal.")
-    return unit
 
 
 def _every_target(
@@ -232,7 +200,7 @@ def solutions_command(
         raise InputError("The spectrum gives depths with no place, so there is no map to plot.")
     found = mapping.load_source(source, crs, column, channel, cell, unit=unit, line=line)
     data = mapping.with_main_field(found.data, inclination, declination, field_date)
-    _unit_of(data)
+    known_unit(data)
     table = depth_solutions(data, method, index=index, window_m=window)
     system = parse_crs(data.attrs["crs"]) if data.attrs.get("crs") else None
     if out:

@@ -178,7 +178,7 @@ class Methods:
             anomaly = Anomaly(self._solution, self._solution.best)
             x, z = anomaly.x[anomaly.measured], anomaly.symmetric[anomaly.measured]
             lows_m = [abs(rules.summit(x[side], -z[side])) for side in (x < 0, x > 0)]
-            bottom_m = float(2 * np.mean(lows_m) - 1.8 * (top_m + width_m))
+            bottom_m = sum(lows_m) - 1.8 * (top_m + width_m)
             return "a vertical sheet; empirical, -20 % to +45 %", bottom_m, "bottom"
         return f"twice the {best.body.shape}'s centre less its top", top_m + thickness_m, "bottom"
 

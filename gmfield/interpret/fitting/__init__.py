@@ -1,0 +1,1 @@
+"""Bodies of the forward library fitted to any mix of field components."""

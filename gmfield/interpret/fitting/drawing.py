@@ -1,0 +1,131 @@
+"""A fit as a figure: observed, modelled and residual fields, with a section and a plan."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+
+from gmfield.figures import new_figure
+from gmfield.interpret.fitting.model import Model, is_long
+from gmfield.interpret.fitting.observations import line_of, unit_of
+from gmfield.interpret.fitting.results import BodyFit
+
+
+def draw_fit(fit: BodyFit) -> Figure:
+    fields = {
+        name: {
+            "observed": values - fit.background[name],
+            "modelled": fit.modelled[name] - fit.background[name],
+            f"residual, rms {fit.misfit[name].rms:.3g}": values - fit.modelled[name],
+        }
+        for name, values in fit.observed.items()
+    }
+    return _figure(fit.model, fit.points, fields, "Fields less their fitted background")
+
+
+def draw_forward(model: Model, points: np.ndarray, fields: Mapping[str, np.ndarray]) -> Figure:
+    return _figure(
+        model, points, {name: {"modelled": values} for name, values in fields.items()}, ""
+    )
+
+
+def _figure(
+    model: Model, points: np.ndarray, fields: dict[str, dict[str, np.ndarray]], title: str
+) -> Figure:
+    figure = new_figure(12, 3.8 + 2.5 * len(fields))
+    figure.suptitle(title)
+    above, below = figure.subfigures(2, height_ratios=[2.5 * len(fields), 3.8], squeeze=False)[:, 0]
+    line = line_of(points)
+    way = _across(model) if line is None else line
+    # Map coordinates are long, so distances are from a round number nearby.
+    origin = np.round(points[:2].mean(axis=1), -3) * (np.abs(points[:2]).max() > 1e5)
+    places = points[:2].T - origin
+    if line is None:
+        _draw_maps(above, places, fields)
+    else:
+        _draw_curves(above, places @ way, fields)
+    section, plan = below.subplots(1, 2, width_ratios=[3, 2])
+    far_m = float(np.hypot(*np.ptp(places, axis=0)))
+    _draw_section(section, model, points, origin, way, far_m)
+    plan.plot(*places.T, "k.", ms=1)
+    for i, body in enumerate(model.bodies):
+        outline = body.plan(far_m) - origin
+        plan.fill(*outline.T, color=f"C{i}", alpha=0.6, label=f"{i + 1}: {body.shape}")
+    middle = (places.min(axis=0) + places.max(axis=0)) / 2
+    half_m = np.maximum(0.55 * np.ptp(places, axis=0), far_m / 5)
+    xlim, ylim = np.array([middle - half_m, middle + half_m]).T
+    less = [f" less {value:.0f}" if value else "" for value in origin]
+    plan.set(xlim=xlim, ylim=ylim, aspect="equal", title="plan")
+    plan.set(xlabel=f"easting{less[0]} (m)", ylabel=f"northing{less[1]} (m)")
+    plan.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+    return figure
+
+
+def _across(model: Model) -> np.ndarray:
+    """The direction of the section: across the first body, and its longer side if it has one."""
+    body = model.bodies[0]
+    x, y, _ = body.across
+    is_turned = body.values.get("width_m", 0) > body.values.get("length_m", np.inf)
+    way = np.array([-y, x] if is_turned else [x, y])
+    return way if way[np.argmax(np.abs(way))] > 0 else -way
+
+
+def _draw_maps(
+    figure: SubFigure, places: np.ndarray, fields: dict[str, dict[str, np.ndarray]]
+) -> None:
+    rows = figure.subplots(
+        len(fields), len(next(iter(fields.values()))), sharex=True, sharey=True, squeeze=False
+    )
+    for row, (name, panels) in zip(rows, fields.items(), strict=True):
+        for axes, (title, values) in zip(row, panels.items(), strict=True):
+            known = np.isfinite(values)
+            sized = values if title.startswith("residual") else panels.get("observed", values)
+            peak = float(np.nanmax(np.abs(sized))) or 1.0
+            if line_of(places[known].T) is None:
+                levels = np.linspace(-peak, peak, 22)
+                drawn = axes.tricontourf(
+                    *places[known].T, values[known].clip(-peak, peak), levels, cmap="RdBu_r"
+                )
+            else:
+                drawn = axes.scatter(*places.T, 6, values, cmap="RdBu_r", vmin=-peak, vmax=peak)
+            figure.colorbar(drawn, ax=axes, label=unit_of(name), format="%.4g", shrink=0.85)
+            axes.set(aspect="equal")
+            axes.set_title(f"{name} {title}", fontsize=10)
+
+
+def _draw_curves(
+    figure: SubFigure, x: np.ndarray, fields: dict[str, dict[str, np.ndarray]]
+) -> None:
+    order = np.argsort(x)
+    rows = figure.subplots(len(fields), sharex=True, squeeze=False)[:, 0]
+    for axes, (name, panels) in zip(rows, fields.items(), strict=True):
+        for title, values in panels.items():
+            style = {"observed": "k.", "modelled": "C3-"}.get(title, "C0:")
+            axes.plot(x[order], values[order], style, ms=3, label=title)
+        axes.set(ylabel=f"{name} ({unit_of(name)})")
+        axes.legend(fontsize=8)
+
+
+def _draw_section(
+    axes: Axes, model: Model, points: np.ndarray, origin: np.ndarray, way: np.ndarray, far_m: float
+) -> None:
+    x = (points[:2].T - origin) @ way
+    axes.plot(x, points[2], "k.", ms=1)
+    ceiling_m, floor_m = points[2].max(), points[2].min()
+    for i, body in enumerate(model.bodies):
+        outline, middle = body.section(far_m), ([body.easting_m, body.northing_m] - origin) @ way
+        if is_long(body.shape):
+            along = middle + outline[:, 0] * (body.across[:2] @ way)
+        else:
+            half_m = np.ptp(body.plan(far_m) @ way) / 2
+            along = middle + outline[:, 0] * half_m / outline[:, 0].max()
+        axes.fill(along, outline[:, 1], color=f"C{i}", alpha=0.6)
+        floor_m = min(floor_m, max(outline[:, 1].min(), body.top_m - far_m / 2))
+    margin_m = 0.08 * (ceiling_m - floor_m) or 1.0
+    axes.set(
+        xlim=(x.min() - far_m / 50, x.max() + far_m / 50),
+        ylim=(floor_m - margin_m, ceiling_m + margin_m),
+    )
+    azimuth_deg = np.degrees(np.arctan2(*way)) % 360
+    axes.set(xlabel=f"distance toward {azimuth_deg:.0f}° (m)", ylabel="height (m)", title="section")

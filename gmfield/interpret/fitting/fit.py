@@ -1,0 +1,189 @@
+"""The public functions: fit bodies to data, and compute a model's fields."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import count as counter
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gmfield.errors import InputError
+from gmfield.forward.arguments import Progress, Vector, checked_points
+from gmfield.interpret.fitting import observations
+from gmfield.interpret.fitting.model import DEMAGNETISING, SHAPES, VECTOR, Body, MainField
+from gmfield.interpret.fitting.model_files import ModelSource, checked_field, load_model
+from gmfield.interpret.fitting.observations import Observations, observe
+from gmfield.interpret.fitting.parameters import strengths
+from gmfield.interpret.fitting.results import BodyFit, conclude
+from gmfield.interpret.fitting.search import Search, Tick, evaluate, solve_strengths
+from gmfield.interpret.fitting.starting import MOST_BODIES, Starter
+
+
+def fit_bodies(
+    coordinates: Vector,
+    data: Mapping[str, ArrayLike],
+    shape: str = "prism",
+    count: int | None = None,
+    *,
+    model: ModelSource | None = None,
+    main_field: MainField | None = None,
+    magnetisation: str = "free",
+    susceptibility_si: float | None = None,
+    demagnetise: bool = False,
+    weights: Mapping[str, ArrayLike] | ArrayLike | None = None,
+    background: str = "linear",
+    robust: bool = False,
+    progress: Progress = None,
+) -> BodyFit:
+    """Fit bodies, and a background for each component, to readings at (easting, northing, upward).
+
+    `data` holds any of b_e, b_n, b_u; delta_x, delta_y, delta_z (north, east, down); delta_t (the
+    exact scalar anomaly) or projected_t, all in nT; and g_z in mGal. NaN is left out. `main_field`
+    is (intensity in nT, inclination, declination). North is the northing axis throughout.
+
+    The search starts from `model`, a TOML file or its dict. With none, `count` bodies of `shape`
+    are found from the data, or as many as they call for; their `magnetisation` is "free" or
+    "induced". `susceptibility_si` splits a free one into induced and remanent parts, and fixes an
+    induced one. Each component is scaled by its own misfit, and then by `weights`: one number or
+    array for all, or a dict by component. `background` is "linear", "constant" or "none", and
+    `robust` discounts outliers. `progress` gets the fraction done, and may raise to cancel.
+    """
+    start = load_model(model) if model is not None else None
+    field = start.main_field if start else None
+    field = field if main_field is None else checked_field(main_field)
+    given = observe(coordinates, data, weights, field, background)
+    scaled, ticks = _scaled(given, given.values), counter(1)
+
+    def tick() -> None:
+        if progress:
+            progress(1 - 1 / (1 + next(ticks) / 60))
+
+    if start:
+        bodies = _prepared(start.bodies, scaled, tick)
+    else:
+        pattern = _pattern(shape, magnetisation, susceptibility_si, demagnetise, field)
+        if count is not None and count not in range(1, MOST_BODIES + 1):
+            raise InputError(f"count is {count}; it must be from 1 to {MOST_BODIES}.")
+        _check_freedom(given, (count or 1) * (len(SHAPES[shape]) + 3))
+        bodies = _prepared(Starter(pattern, scaled, tick).find(count), scaled, tick)
+    # Each round weighs the components, and any outliers, by the residuals of the last.
+    for _ in range(5 if robust else 2 if len(given.names) > 1 else 1):
+        residual = given.values - given.predicted(np.sum(evaluate(bodies, given).fields, axis=0))
+        scaled = _scaled(given, residual - scaled.backgrounds(residual), robust)
+        search = Search(bodies, scaled, separable=False)
+        _check_freedom(given, len(search.parameters))
+        bodies = search.run(80, 1e-5, tick).bodies
+    fit = conclude(search, bodies, scaled, given.weights > 0)
+    if progress:
+        progress(1.0)
+    return fit
+
+
+def compare_model(
+    coordinates: Vector,
+    data: Mapping[str, ArrayLike],
+    model: ModelSource,
+    background: str = "linear",
+) -> BodyFit:
+    """A model as it stands against the data, with only the background fitted."""
+    loaded = load_model(model)
+    given = observe(coordinates, data, None, loaded.main_field, background)
+    return conclude(None, list(loaded.bodies), given, given.weights > 0)
+
+
+def forward_model(
+    coordinates: Vector, model: ModelSource, components: Sequence[str] | None = None
+) -> dict[str, np.ndarray]:
+    """A model's fields, named as for `fit_bodies`, in the shape of the coordinates.
+
+    By default they are the vector and delta_t if it is magnetic, and g_z if it has a density.
+    """
+    loaded, points = load_model(model), checked_points(coordinates)
+    field, known = loaded.main_field, {name for body in loaded.bodies for name in body.values}
+    names = ["b_e", "b_n", "b_u"] + ["delta_t"] * bool(field)
+    names = names * bool(known & {VECTOR[0], "susceptibility_si"}) + ["g_z"] * (
+        "density_kg_m3" in known
+    )
+    if not names:
+        raise InputError("No body has a magnetisation, a susceptibility or a density. Give one.")
+    names = list(components or names)
+    observations.check_components(names, field)
+    flat, main = points.reshape(3, -1), observations.main_vector(field)
+    fields = np.sum(
+        [observations.body_fields(b, flat, names, field) for b in loaded.bodies], axis=0
+    )
+    return {
+        name: observations.read_out(name, fields, main).reshape(points.shape[1:]) for name in names
+    }
+
+
+def _pattern(
+    shape: str,
+    mode: str,
+    susceptibility_si: float | None,
+    demagnetise: bool,
+    field: MainField | None,
+) -> Body:
+    if shape not in SHAPES:
+        raise InputError(f"shape: found {shape!r}, expected one of {', '.join(SHAPES)}.")
+    if mode not in ("free", "induced"):
+        raise InputError(f"magnetisation: found {mode!r}; use free or induced, or give a model.")
+    if demagnetise and shape not in DEMAGNETISING:
+        raise InputError(
+            f"Self-demagnetisation has a closed form only for {', '.join(DEMAGNETISING)}."
+        )
+    if demagnetise and mode == "free" and susceptibility_si is None:
+        raise InputError("Self-demagnetisation needs induced magnetisation, or a susceptibility.")
+    if susceptibility_si is None:
+        return Body(shape, {}, mode, demagnetise)
+    if field is None or not -1 < susceptibility_si < math.inf:
+        raise InputError("A susceptibility must be a number above -1, and needs the main field.")
+    fixed = ("susceptibility_si",) * (mode == "induced")
+    return Body(shape, {"susceptibility_si": susceptibility_si}, mode, demagnetise, fixed)
+
+
+def _check_freedom(data: Observations, unknowns: int) -> None:
+    if data.freedom <= unknowns:
+        raise InputError(
+            f"{np.count_nonzero(data.weights)} values cannot decide {unknowns} parameters and a "
+            "background. Use fewer bodies, fix some parameters, or add readings."
+        )
+
+
+def _scaled(data: Observations, residual: np.ndarray, robust: bool = False) -> Observations:
+    """With each component's weights over the size of its residual."""
+    used, rows = data.weights > 0, []
+    signal = np.abs(data.values - data.backgrounds(data.values))
+    if not signal[used].max() > 1e-12 * np.abs(data.values).max():
+        raise InputError("The values are a plain background, with no anomaly to fit.")
+    size = signal if residual is data.values else np.abs(residual)
+    for own, errors, weights, mask in zip(signal, size, data.weights, used, strict=True):
+        # No component is ever trusted beyond a part in ten thousand.
+        least = 1e-4 * own[mask].max() or signal.max()
+        errors = errors * weights / np.sqrt(np.mean(weights[mask] ** 2))
+        spread = 1.48 * np.median(errors[mask]) if robust else np.sqrt(np.mean(errors[mask] ** 2))
+        spread = max(spread, least)
+        # Cauchy's loss, which keeps 95 % of the efficiency on Gaussian noise.
+        rows.append(weights / spread / np.sqrt(1 + robust * (errors / (2.385 * spread)) ** 2))
+    return replace(data, weights=np.array(rows))
+
+
+def _prepared(bodies: Sequence[Body], data: Observations, tick: Tick) -> list[Body]:
+    """With every strength given a value, and the geometry near its best."""
+    is_bounded = any(set(body.bounds) & set(strengths(body, data)) for body in bodies)
+    if is_bounded:
+        solved = solve_strengths(bodies, data).bodies
+        bodies = [new.changed(old.values) for new, old in zip(solved, bodies, strict=True)]
+    else:
+        bodies = Search(bodies, data.thinned(3000), separable=True).run(40, 1e-3, tick).bodies
+    return [
+        body.changed(
+            {
+                n: float(np.clip(body.values[n], *ends))
+                for n, ends in body.bounds.items()
+                if n in body.values
+            }
+        )
+        for body in bodies
+    ]
