@@ -37,7 +37,8 @@ class Finding:
     waived: str = ""
 
     def __post_init__(self) -> None:
-        key = f"{self.check} {self.start} {self.stations[:1]} {self.easting_m} {self.unit}"
+        start, east = self.start and f"{self.start:%Y%m%d%H%M%S}", round(self.easting_m or 0)
+        key = f"{self.check} {start} {self.stations[:1]} {east} {self.unit}"
         object.__setattr__(self, "id", hashlib.sha256(key.encode()).hexdigest()[:5])
 
 
