@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from gmfield.forward.arguments import Progress, part_of
 from gmfield.forward.topography import Layer
 from gmfield.gravity.anomalies import slab_effect_mgal
 from gmfield.grids.ground import Ground
@@ -44,6 +45,7 @@ def terrain_correction(
     inner_m: np.ndarray | float = 0.0,
     curvature: bool = True,
     sea_water: bool = False,
+    progress: Progress = None,
 ) -> Terrain:
     """`stations` is (easting, northing, height) by station, and `dems` are finest first.
 
@@ -66,9 +68,13 @@ def terrain_correction(
         above_m[first] = stations[2, first] - ground.at(*stations[:2, first])
         reach_m[used] = np.minimum(outer_m, edge_m)[used]
         near_void |= used & (void_m < outer_m)
-        for from_m, to_m in np.unique(np.c_[done_m, outer_m][used], axis=0):
+        rings = np.unique(np.c_[done_m, outer_m][used], axis=0)
+        for number, (from_m, to_m) in enumerate(rings):
+            report = part_of(part_of(progress, place, len(grounds)), number, len(rings))
             rows = used & (done_m == from_m) & (outer_m == to_m)
-            total[rows] += density_kg_m3 * _rock(ground, stations[:, rows], from_m, to_m, curvature)
+            total[rows] += density_kg_m3 * _rock(
+                ground, stations[:, rows], from_m, to_m, curvature, report
+            )
             if sea_water:
                 total[rows] -= _sea_mgal(ground, stations[:, rows], from_m, to_m, curvature)
         done_m[used] = outer_m[used]
@@ -76,7 +82,12 @@ def terrain_correction(
 
 
 def _rock(
-    ground: Ground, stations: np.ndarray, inner_m: float, outer_m: float, curvature: bool
+    ground: Ground,
+    stations: np.ndarray,
+    inner_m: float,
+    outer_m: float,
+    curvature: bool,
+    progress: Progress,
 ) -> np.ndarray:
     """mGal per kg/m³."""
     cells_from_m = max(_NEAR_CELLS * ground.cell_m, inner_m + ground.cell_m)
@@ -87,7 +98,11 @@ def _rock(
     if cells_from_m >= outer_m:
         return np.concatenate(near)
     far = Layer(ground.east, ground.north, ground.height_m, bottom=None).gravity(
-        tuple(stations), curvature=curvature, inner_m=cells_from_m, outer_m=outer_m
+        tuple(stations),
+        curvature=curvature,
+        inner_m=cells_from_m,
+        outer_m=outer_m,
+        progress=progress,
     )
     return np.concatenate(near) - far
 

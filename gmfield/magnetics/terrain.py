@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.ndimage import gaussian_filter
 from scipy.optimize import minimize
 
+from gmfield.forward.arguments import Progress
 from gmfield.forward.magnetism import total_field_anomaly
 from gmfield.forward.topography import Layer
 
@@ -27,14 +28,19 @@ class Relief:
     curvature: bool = True
 
     def field_nt(
-        self, points: np.ndarray, a_m: np.ndarray | float, outer_m: float, inner_m: float = 0.0
+        self,
+        points: np.ndarray,
+        a_m: np.ndarray | float,
+        outer_m: float,
+        inner_m: float = 0.0,
+        progress: Progress = None,
     ) -> np.ndarray:
         """The vector, for ground magnetised along the main field. Cells with NaN are absent."""
         top_m = np.where(np.isnan(a_m), np.nan, self.dem.values)
         layer = Layer(
             self.dem["easting"].values, self.dem["northing"].values, top_m, 0.0, np.nan_to_num(a_m)
         )
-        reach = self.curvature, inner_m, outer_m
+        reach = self.curvature, inner_m, outer_m, progress
         return np.array(layer.magnetic(tuple(points), tuple(self.direction), *reach))
 
     @property
@@ -42,9 +48,14 @@ class Relief:
         return self.main_nt / np.linalg.norm(self.main_nt)
 
     def anomaly_nt(
-        self, points: np.ndarray, a_m: np.ndarray | float, radius_m: float
+        self,
+        points: np.ndarray,
+        a_m: np.ndarray | float,
+        radius_m: float,
+        progress: Progress = None,
     ) -> np.ndarray:
-        return total_field_anomaly(tuple(self.field_nt(points, a_m, radius_m)), tuple(self.main_nt))
+        field = self.field_nt(points, a_m, radius_m, progress=progress)
+        return total_field_anomaly(tuple(field), tuple(self.main_nt))
 
 
 def energy_curve(

@@ -49,6 +49,14 @@ def plan_from_outline(
     keep_plan(store, paths)
 
 
+def outline_of(shapes: Paths, file: object) -> np.ndarray:
+    """The corners of a file's one shape, or its points taken as corners."""
+    paths = [path for _, path in shapes]
+    if len(paths) > 1 and max(map(len, paths)) > 1:
+        raise InputError(f"{file} has {len(paths)} shapes. Save the outline alone.")
+    return np.vstack(paths)
+
+
 def keep_plan(store: Store, paths: Paths) -> None:
     paths = [(name, path if path_length_m(path) else path[:1]) for name, path in paths]
     if not paths:

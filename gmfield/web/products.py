@@ -8,10 +8,19 @@ from gmfield.figures import save_figure
 from gmfield.grids import files as grid_files
 from gmfield.grids.describing.drawing import draw_catalogue
 from gmfield.grids.drawing import draw_map
+from gmfield.report.writing import write_report
 from gmfield.store.store import Store
-from gmfield.survey.exporting import TableName, export_table
+from gmfield.survey.checks import remeasure_table
+from gmfield.survey.exporting import export_table
 from gmfield.survey.gravity.pipeline import gravity_result
+from gmfield.survey.gravity.underway import underway_readings
+from gmfield.survey.magnetic.crossings import survey_crossovers
+from gmfield.survey.magnetic.pipeline import magnetic_result
 from gmfield.survey.maps import channels, survey_catalogue, survey_points
+from gmfield.survey.planning import survey_plan
+from gmfield.survey.positions import survey_crs
+from gmfield.survey.table_names import TableName
+from gmfield.survey.targets import kept_table, kept_targets
 from gmfield.tables import writing
 from gmfield.web.layers import Layer
 
@@ -66,7 +75,21 @@ def _copy(store: Store, path: Path, _: Layer) -> list[str]:
     return []
 
 
+def _report(store: Store, path: Path, _: Layer) -> list[str]:
+    with store.reading():
+        write_report(store, path)
+    return []
+
+
+def _targets(store: Store, path: Path, _: Layer) -> list[str]:
+    writing.write_table(kept_table(store), path, survey_crs(store))
+    return []
+
+
 PRODUCTS = {
+    "report": Product(["html"], lambda store: store.series.all(), _report),
+    "copy": Product(["gmf"], lambda _: True, _copy),
+    "remeasure": _table("remeasure", lambda store: len(remeasure_table(store))),
     "readings": _table("readings", lambda store: store.series.all("magnetic", "rover")),
     "stations": _table("stations", lambda store: len(gravity_result(store).stations)),
     "grid": Product(_formats(grid_files.ENDINGS), channels, _grid, by_channel=True),
@@ -74,5 +97,13 @@ PRODUCTS = {
     "catalogue": Product(
         [*_formats(writing.ENDINGS), *_FIGURES], channels, _catalogue, by_channel=True
     ),
-    "copy": Product(["gmf"], lambda _: True, _copy),
+    "targets": Product(_formats(writing.ENDINGS), kept_targets, _targets),
+    "plan": _table("plan", survey_plan),
+    "lines": _table("lines", lambda store: len(magnetic_result(store).lines)),
+    "crossovers": _table("crossovers", lambda store: len(survey_crossovers(store))),
+    "gravity_readings": _table(
+        "gravity_readings", lambda store: len(gravity_result(store).readings)
+    ),
+    "occupations": _table("occupations", lambda store: len(gravity_result(store).occupations)),
+    "underway": _table("underway", lambda store: len(underway_readings(store))),
 }

@@ -1,4 +1,4 @@
-"""What one running dashboard holds: its survey's path, and files on their way in and out."""
+"""What one running dashboard holds: its survey's path, jobs, and files on their way in and out."""
 
 import re
 import secrets
@@ -10,6 +10,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from gmfield.errors import InputError
+from gmfield.web.jobs import Jobs
 from gmfield.web.timelines import Timelines
 
 _DOWNLOADS_KEPT = 12
@@ -22,7 +23,7 @@ _NOT_A_PLAIN_NAME = re.compile(
 class Workspace:
     def __init__(self, survey: Path) -> None:
         self.survey = survey
-        self.timelines = Timelines()
+        self.timelines, self.jobs = Timelines(), Jobs()
         self._scratch = tempfile.TemporaryDirectory(prefix="gmfield-", ignore_cleanup_errors=True)
         self.scratch = Path(self._scratch.name)
         self.uploads = self.scratch / "uploads"
@@ -30,6 +31,7 @@ class Workspace:
         self._downloads: dict[str, Path] = {}
 
     def close(self) -> None:
+        self.jobs.close()
         self._scratch.cleanup()
 
     def upload(self, name: str) -> Path:

@@ -29,8 +29,6 @@ def plan_command(
     as_json: JsonOption = False,
 ) -> None:
     """Make or import the survey's plan. Alone, show the progress against it."""
-    import numpy as np
-
     from gmfield.store.store import Store
     from gmfield.survey import planning
 
@@ -39,11 +37,11 @@ def plan_command(
     with Store.open(survey, create=bool(outline or source)) as store:
         with store.writing():
             if outline and spacing is not None:
-                shapes = [path for _, path in planning.shapes_in_survey(store, outline, crs)]
-                if len(shapes) > 1 and max(map(len, shapes)) > 1:
-                    raise InputError(f"{outline} has {len(shapes)} shapes. Save the outline alone.")
+                corners = planning.outline_of(
+                    planning.shapes_in_survey(store, outline, crs), outline
+                )
                 sizes = azimuth, spacing, tie_spacing, station_spacing
-                planning.plan_from_outline(store, np.vstack(shapes), *sizes)
+                planning.plan_from_outline(store, corners, *sizes)
             elif source:
                 planning.keep_plan(store, planning.shapes_in_survey(store, source, crs))
             elif clear:

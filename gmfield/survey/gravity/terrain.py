@@ -7,6 +7,7 @@ from gmfield.gravity.terrain import hammer_mgal, terrain_correction
 from gmfield.naming import counted
 from gmfield.settings.gravity import HAMMER_ZONES, hammer_heights_m
 from gmfield.store.store import Store
+from gmfield.survey import costly
 from gmfield.survey.dems import survey_dems
 from gmfield.survey.gravity.names import by_station
 
@@ -25,14 +26,15 @@ def with_terrain(store: Store, stations: pd.DataFrame, notes: list[str]) -> pd.D
     rows = np.flatnonzero(np.isfinite(places).all(axis=0) & np.isnan(given))
     radius_m = settings["gravity.terrain_radius_m"]
     if dems and len(rows):
-        found = terrain_correction(
-            places[:, rows],
-            dems,
-            settings["gravity.density_kg_m3"],
-            radius_m,
-            inner_m=typed_m[rows],
-            curvature=settings["gravity.terrain_curvature"],
-            sea_water=settings["gravity.sea_water"],
+        inputs = places[:, rows], dems, settings["gravity.density_kg_m3"], radius_m
+        options = {
+            "inner_m": typed_m[rows],
+            "curvature": settings["gravity.terrain_curvature"],
+            "sea_water": settings["gravity.sea_water"],
+        }
+        found = costly.remembered(
+            [inputs, list(options.values())],
+            lambda: terrain_correction(*inputs, **options, progress=costly.report),
         )
         reached = np.isfinite(found.correction_mgal)
         terrain_mgal[rows[reached]] = (typed_mgal[rows] + found.correction_mgal)[reached]

@@ -13,6 +13,7 @@ from gmfield.magnetics.modes import relief_modes_nt
 from gmfield.naming import counted
 from gmfield.sampling import changes, slices
 from gmfield.store.store import Store
+from gmfield.survey import costly
 from gmfield.survey.dems import survey_dems
 from gmfield.survey.magnetic.geometry import usable
 from gmfield.survey.magnetic.main_field import main_field_nt
@@ -93,21 +94,44 @@ def _by_prisms(
         raise _CannotCorrect("no heights are above the DEM; see magnetic.clearance_m, or use emd")
     main_nt = _main_on_grid(store, readings[sound])
     relief = terrain.Relief(ground.filled(), main_nt, settings["magnetic.terrain_curvature"])
-    radius_m, a_m = settings["magnetic.terrain_radius_m"], settings["magnetic.terrain_a_m"]
-    if radius_m == "auto":
-        reach_m = min(np.median(ground.to_edge_m(*points[:2, sound])), _FARTHEST_M)
-        facts["energy_curve"] = terrain.energy_curve(relief, points[:, sound], reach_m)
-        radius_m = terrain.levelling_off_m(*facts["energy_curve"])
-    varies = settings["magnetic.terrain"] == "varying"
-    if varies or a_m == "auto":
-        block_m = max(settings["magnetic.terrain_block_m"], 3 * ground.cell_m)
-        blocks = terrain.Blocks(relief.dem, points[:, sound], block_m)
-        fit = terrain.varying_a_m if varies else terrain.uniform_a_m
-        a_m = fit(relief, blocks, points[:, sound], values[sound], radius_m)
+    chosen = [settings[f"magnetic.terrain{key}"] for key in ("", "_radius_m", "_a_m", "_block_m")]
+    model = [relief.dem, main_nt, relief.curvature]
+    is_estimated = chosen[0] == "varying" or "auto" in chosen
+    radius_m, a_m, curve = costly.remembered(
+        [model, chosen, [points[:, sound], values[sound]] if is_estimated else None],
+        lambda: _estimated(relief, ground, points[:, sound], values[sound], *chosen),
+    )
+    facts |= {"energy_curve": curve} if curve else {}
     facts |= {"terrain_radius_m": radius_m, "terrain_a_m": float(np.mean(a_m))}
     found = np.full(len(values), np.nan)
-    found[above] = relief.anomaly_nt(points[:, above], a_m, radius_m)
+    found[above] = costly.remembered(
+        [model, points[:, above], a_m, radius_m],
+        lambda: relief.anomaly_nt(points[:, above], a_m, radius_m, costly.report),
+    )
     return found
+
+
+def _estimated(
+    relief: terrain.Relief,
+    ground: Ground,
+    points: np.ndarray,
+    values: np.ndarray,
+    method: str,
+    radius_m: Any,
+    a_m: Any,
+    block_m: float,
+) -> tuple[float, Any, tuple[np.ndarray, np.ndarray] | None]:
+    """The radius and magnetisation, where the settings leave them open, and the energy curve."""
+    curve = None
+    if radius_m == "auto":
+        reach_m = min(np.median(ground.to_edge_m(*points[:2])), _FARTHEST_M)
+        curve = terrain.energy_curve(relief, points, reach_m)
+        radius_m = terrain.levelling_off_m(*curve)
+    if method == "varying" or a_m == "auto":
+        blocks = terrain.Blocks(relief.dem, points, max(block_m, 3 * ground.cell_m))
+        fit = terrain.varying_a_m if method == "varying" else terrain.uniform_a_m
+        a_m = fit(relief, blocks, points, values, radius_m)
+    return radius_m, a_m, curve
 
 
 def _main_on_grid(store: Store, readings: pd.DataFrame) -> np.ndarray:

@@ -1,21 +1,84 @@
-"""The verdict and its findings."""
+"""The verdict, its findings and waivers, and the places to measure again."""
+
+from typing import Any
 
 from fastapi import APIRouter
+from pydantic import BaseModel, Field
 
 from gmfield.plain import plain
-from gmfield.qc.findings import QcResult
 from gmfield.store.store import Store
 from gmfield.web.pipeline import NEEDS_PIPELINE
 from gmfield.web.workspace import SurveyPath
 
 router = APIRouter(dependencies=NEEDS_PIPELINE)
-_PRIVATE = {name: {"__all__": {"rows", "paths"}} for name in ("findings", "waived")}
 
 
-@router.get("/qc", response_model=QcResult, response_model_exclude=_PRIVATE)
-def quality(path: SurveyPath) -> object:
-    """What `gmfield qc --json` prints."""
+class Finding(BaseModel):
+    id: str
+    check: str
+    severity: str
+    message: str
+    action: str
+    value: float | None
+    limit: float | None
+    unit: str
+    start: str | None
+    end: str | None
+    easting_m: float | None
+    northing_m: float | None
+    stations: list[str]
+    waived: str = Field(description="The reason, if it is waived.")
+
+
+class Place(BaseModel):
+    name: str
+    kind: str = Field(description="segment or station.")
+    severity: str
+    checks: str
+    action: str
+    length_m: float | None
+    path: list[tuple[float | None, float | None]]
+
+
+class Quality(BaseModel):
+    verdict: str
+    findings: list[Finding]
+    waived: list[Finding]
+    checked: list[str]
+    not_checked: list[str]
+    conventions: dict[str, str] = Field(description="The limit that each check applied.")
+    presets: list[str]
+    remeasure: list[Place] = Field(description="Worst first.")
+
+
+class Waiver(BaseModel):
+    reason: str
+
+
+@router.get("/qc", response_model=Quality)
+def quality(path: SurveyPath) -> Any:
+    """As `gmfield qc --json`, with the path of each place to measure again."""
+    from gmfield.survey.checks import check_survey, remeasure_table
+
+    with Store.open(path) as store, store.reading():
+        places = remeasure_table(store).to_dict("records")
+        return plain(check_survey(store)) | {"remeasure": plain(places)}
+
+
+@router.put("/waivers/{finding_id}")
+def waive(path: SurveyPath, finding_id: str, waiver: Waiver) -> None:
+    """Accept a finding, so that it no longer counts toward the verdict."""
+    from gmfield.survey import waivers
     from gmfield.survey.checks import check_survey
 
     with Store.open(path) as store:
-        return plain(check_survey(store))
+        waivers.waive(store, check_survey(store).findings, finding_id, waiver.reason)
+
+
+@router.delete("/waivers/{finding_id}")
+def take_back(path: SurveyPath, finding_id: str) -> None:
+    """Let a waived finding count again."""
+    from gmfield.survey import waivers
+
+    with Store.open(path) as store:
+        waivers.take_back(store, finding_id)

@@ -55,7 +55,7 @@ def gravity(path: SurveyPath) -> Gravity:
         result = gravity_result(store)
     return Gravity(
         loops=_rows(result.loops, Loop),
-        visits=[],
+        visits=_rows(result.occupations, Visit),
         stations=_rows(with_flags_text(result.stations), Station),
         notes=result.notes,
     )

@@ -17,7 +17,7 @@ router = APIRouter(dependencies=NEEDS_PIPELINE)
 
 # More than a screen shows, and few enough for a tablet to redraw as the map grows.
 _NODES_ACROSS = 400
-_TRACK_POINTS = 3000
+_TRACK_POINTS = 10_000
 _PROFILE_BINS = 600
 _UNNAMED_LINE_READINGS = 500
 

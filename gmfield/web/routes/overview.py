@@ -1,26 +1,34 @@
 """Which survey this is, and whether it has changed."""
 
+import time
+
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from gmfield.store.events import Event
 from gmfield.store.store import Store
 from gmfield.web.workspace import SurveyPath
 
 router = APIRouter()
+
+_QC_ALARM_NS = 120 * 10**9
 
 
 class Overview(BaseModel):
     name: str
     revision: str = Field(description="Changes whenever any result may have changed.")
     simulated: bool
+    qc_alarms: list[Event] = Field(description="Raised beside a logger in the last two minutes.")
 
 
 @router.get("/survey")
 def overview(path: SurveyPath) -> Overview:
     """The survey's name and revision. Cheap enough to ask every second."""
+    since_ns = time.time_ns() - _QC_ALARM_NS
     with Store.open(path) as store, store.reading():
         return Overview(
             name=store.path.name,
             revision=store.revision,
             simulated=bool(store.documents.get("survey", "simulated")),
+            qc_alarms=[event for event in store.events.all("qc_alarm") if event.time_ns > since_ns],
         )

@@ -4,7 +4,7 @@ import datetime
 import hashlib
 import secrets
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Request
 from fastapi.concurrency import run_in_threadpool
@@ -21,6 +21,8 @@ router = APIRouter()
 
 MOST_BYTES = 2 * 1024**3
 _HEAD_BYTES, _HEAD_LINES = 8192, 30
+# A full PROJ definition could name files to open.
+CrsCode = Annotated[str, Field(pattern=r"^(local|[A-Za-z]+:\d+(\+\d+)?)$")]
 
 
 class Options(BaseModel):
@@ -31,7 +33,7 @@ class Options(BaseModel):
     date: datetime.date | None = None
     date_order: DateOrder | None = None
     utc_offset_h: FiniteFloat | None = None
-    crs: str | None = Field(default=None, pattern=r"^(local|[A-Za-z]+:\d+(\+\d+)?)$")
+    crs: CrsCode | None = None
     columns: dict[str, str] = Field(default={}, description="Our name to the file's heading.")
     sheet: str | None = None
     calibration: str | None = Field(default=None, description="The name of another upload.")

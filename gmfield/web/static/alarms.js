@@ -32,27 +32,37 @@ function stayAwake() {
 export function alarmBanner(banner) {
   let [silenced, beepedAt] = [[], 0];
 
+  // A check's alarm tells of one moment, so it goes once it has been seen.
+  const acknowledged = new Set();
+
   function show() {
+    const found = (survey.overview?.qc_alarms ?? [])
+      .map(({ id, text }) => ({ kind: "qc", port: id, message: text }))
+      .filter(({ port }) => !acknowledged.has(port));
     const raised = survey.fault
       ? [{ kind: "offline", message: survey.fault }]
-      : alarms().map((alarm) => ({ ...alarm, title: named("alarm", alarm.kind) }));
+      : [...alarms(), ...found].map((alarm) => ({ ...alarm, title: named("alarm", alarm.kind) }));
     const keys = raised.map(({ kind, port }) => `${kind} ${port}`);
     // An alarm that ends and comes back is heard again.
     silenced = silenced.filter((key) => keys.includes(key));
     const loud = keys.some((key) => !silenced.includes(key)) && (!survey.fault || isRecording());
+    const silence = () => {
+      silenced = keys;
+      for (const { port } of found) acknowledged.add(port);
+    };
     const canSound = audio?.state === "running";
     fillIfChanged(banner, [raised, loud, canSound], () =>
       raised.length > 0 &&
       el(
         "div",
-        { class: "alarm fail" },
+        { class: raised.every(({ kind }) => kind === "qc") ? "alarm warn" : "alarm fail" },
         el(
           "div",
           {},
           raised.slice(0, SHOWN).map(({ title, message }) => el("p", {}, el("b", {}, `✕ ${title ? `${title}. ` : ""}`), inOurWords(message))),
           raised.length > SHOWN && el("p", {}, el("b", {}, raised.slice(SHOWN).map(({ title }) => `✕ ${title}. `))),
         ),
-        loud && (canSound ? button(t("alarm.silence_it"), () => (silenced = keys)) : button(t("alarm.allow_sound"))),
+        loud && (canSound ? button(t("alarm.silence_it"), silence) : button(t("alarm.allow_sound"))),
       ),
     );
     if (loud && canSound && performance.now() - beepedAt > BEEP_EVERY_MS) {

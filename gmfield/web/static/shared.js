@@ -7,6 +7,8 @@ export const shared = {
   transform: null,
   // easting_m and northing_m, with to_easting_m and to_northing_m for a cut.
   picked: null,
+  // The planned line that the rover is on, which names the next line logged.
+  nearLine: null,
   // A place that the map should move to, once.
   wanted: null,
 };

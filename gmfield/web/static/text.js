@@ -10,7 +10,7 @@ const catalogue = await (await fetch(`/static/text/${language}.json`)).json();
 export const t = (key, values = {}) => catalogue[key].replace(/{(\w+)}/g, (_, name) => values[name]);
 
 /** For names that come from the server, which may know more of them than the catalogue does. */
-export const named = (group, name) => catalogue[`${group}.${name}`] ?? String(name).replaceAll("_", " ");
+export const named = (group, name) => catalogue[`${group}.${name}`.replaceAll(" ", "_")] ?? String(name).replaceAll("_", " ");
 
 export const fixed = (value, digits = 2) => (value == null ? "–" : value.toFixed(digits));
 export const rounded = (value) =>

@@ -1,5 +1,5 @@
 // What is drawn on the map, as plotly.js traces.
-import { literal } from "../plot.js";
+import { colour, literal } from "../plot.js";
 
 // Blue to red through pale yellow: it keeps its order for colour-blind eyes.
 const COLOURS = ["#2b3a8f", "#5c9bcb", "#cfe8ef", "#fff6bd", "#fbae5e", "#dd4a2c", "#8f0a26"];
@@ -62,6 +62,26 @@ export function track({ track_easting_m: x, track_northing_m: y }, isStations) {
 
 export const findingMarks = (findings) =>
   places("findings", findings, { symbol: "triangle-up", size: 14, color: "#ffc933", line: OUTLINE });
+export function remeasured(places) {
+  const isPoint = ({ path }) => path.length === 1;
+  const [x, y] = [0, 1].map((axis) => places.filter(isPoint).map(({ path }) => path[0][axis]));
+  const segments = places.filter((place) => !isPoint(place)).map(({ path }) => path);
+  return [
+    paths("halo", segments, { color: "#000", width: 5 }),
+    paths("again", segments, { color: "#ffc933", width: 2.5 }),
+    markers("again", x, y, { symbol: "circle-open", size: 14, color: "#b3140c", line: { width: 2.5 } }),
+  ];
+}
+
+/** Lines, and stations as paths of one point. */
+export function planned(all) {
+  const stations = all.filter((path) => path.length === 1).flat();
+  return [
+    paths("plan", all.filter((path) => path.length > 1), { color: colour("line"), width: 1, dash: "dash" }),
+    markers("plan", ...[0, 1].map((axis) => stations.map((place) => place[axis])), { symbol: "square-open", size: 8, color: colour("line") }),
+  ];
+}
+
 export const cross = (place) => places("cross", [place], { symbol: "cross", size: 16, color: "#fff", line: OUTLINE });
 
 /** A tag beside each place, which leaves the place itself in view. */

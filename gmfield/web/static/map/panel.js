@@ -47,7 +47,7 @@ export function mapPanel({ size = "", shown, offered = [], cuts = false, transfo
   const tools = el("div", { class: "row", hidden: true }, channel, transform.choice, cuts && w.toggle(t("map.cut"), false, frame.setCutting));
   const extras = el("div", { class: "row", hidden: true }, switches, offered.includes("colours") && [backdrop.add, backdrop.remove]);
   const [none, caveats] = [w.stack(w.empty(t("working"))), w.hint()];
-  const [getMap, getDetail, getQuality, getBackdrop] = ["/map", "/map", "/qc", "/backdrop"].map(remembering);
+  const [getMap, getDetail, getQuality, getBackdrop, getPlan] = ["/map", "/map", "/qc", "/backdrop", "/plan"].map(remembering);
   let [coarsened, lastOverlay, overlays] = [false, [], 0];
 
   const zoomedWindow = () => (coarsened && frame.isZoomed() ? frame.view().map(Math.round) : null);
@@ -75,7 +75,13 @@ export function mapPanel({ size = "", shown, offered = [], cuts = false, transfo
     const map = await getMap(query);
     if (transform) await transform.load();
     showChoices(map);
-    if (!map.grid) return void (frame.element.hidden = true, caveats.textContent = "");
+    const plan = on.plan && (await getPlan());
+    const planTraces = plan ? layers.planned([...plan.lines, ...plan.stations.map((place) => [place])]) : [];
+    if (!map.grid) {
+      [frame.element.hidden, caveats.textContent] = [!plan, ""];
+      return plan && frame.draw(planTraces, plan.crs);
+    }
+    const quality = on.findings && (await getQuality());
     coarsened = map.grid.coarsened;
     const window_m = zoomedWindow();
     const detail = window_m && (await getDetail({ ...query, window_m })).grid;
@@ -87,7 +93,8 @@ export function mapPanel({ size = "", shown, offered = [], cuts = false, transfo
       detail && layers.heatMap(detail, { opacity, showscale: false }),
       on.contours && layers.contourLines(grid),
       on.track && layers.track(grid, map.channel.endsWith("_mgal")),
-      on.findings && layers.findingMarks((await getQuality()).findings),
+      planTraces,
+      quality && [...layers.remeasured(quality.remeasure.filter((place) => place.checks !== "plan")), layers.findingMarks(quality.findings)],
       overlay(),
     ];
     const interval = grid.contour_interval && t("map.interval", { value: +rounded(grid.contour_interval), unit: grid.unit });

@@ -21,15 +21,21 @@ function effectOf({ columns, flags_before, flags_after, verdict_before, verdict_
   return [w.note(t(lines.length ? "effect.saved" : "effect.none"), "pass"), lines.map((text) => el("p", {}, text))];
 }
 
+/** The control, labelled with the setting's key, and its list of suggestions if it has one. */
+export function settingControl({ key, value, choices, only_choices, default: usual }) {
+  const blank = key.endsWith("*") ? t("settings.value") : t("settings.default", { value: shown(usual) || "–" });
+  const parts = only_choices
+    ? [w.select([["", blank], ...choices.map((word) => [word, word])], { "aria-label": key })]
+    : w.suggesting(choices, { "aria-label": key, placeholder: blank });
+  parts[0].value = shown(value);
+  return parts;
+}
+
 function settingRow(setting, told) {
-  const { key, value, choices } = setting;
-  const usual = t("settings.default", { value: shown(setting.default) || "–" });
+  const { key } = setting;
   const isFamily = key.endsWith("*");
   const member = isFamily && w.input({ "aria-label": t("settings.member"), placeholder: t("settings.member") });
-  const [control, list] = setting.only_choices
-    ? [w.select([["", usual], ...choices.map((word) => [word, word])], { "aria-label": key })]
-    : w.suggesting(choices, { "aria-label": key, placeholder: isFamily ? t("settings.value") : usual });
-  control.value = shown(value);
+  const [control, list] = settingControl(setting);
   const save = async () =>
     effectOf(await send("PATCH", "/settings", { [isFamily ? key.slice(0, -1) + member.value.trim() : key]: control.value }));
   if (!isFamily) control.onchange = () => w.attempt(told, save);
@@ -42,15 +48,18 @@ function settingRow(setting, told) {
   );
 }
 
+function written(value) {
+  if (typeof value === "number") return Number.isInteger(value) ? count(value) : value.toFixed(3);
+  return value && typeof value === "object" ? Object.entries(value).map(([name, one]) => `${name} ${written(one)}`).join(", ") : String(value);
+}
+
 function summaryOf(summaries) {
   const filled = Object.entries(summaries).filter(([, one]) => one.readings || one.stations);
   if (!filled.length) return w.empty(t("processing.none"), w.link(t("go.import"), "#data/import"));
   const fact = (label, value) => el("p", { class: "fact" }, el("span", {}, label), el("b", {}, value));
   return filled.map(([kind, { notes, flags, ...facts }]) => [
     el("h3", {}, named("subject", kind)),
-    Object.entries(facts).map(([name, value]) =>
-      typeof value === "number" && fact(named("fact", name), Number.isInteger(value) ? count(value) : value.toFixed(3)),
-    ),
+    Object.entries(facts).map(([name, value]) => value != null && fact(named("fact", name), written(value))),
     Object.entries(flags).map(([flag, rows]) => fact(t("processing.flagged", { flag }), count(rows))),
     notes.map((text) => w.note(text)),
   ]);

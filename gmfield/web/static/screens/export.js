@@ -1,18 +1,13 @@
 // Export: each product of the survey, in each of its formats.
 import { ask, get } from "../api.js";
-import { el, fillIfChanged } from "../dom.js";
+import { fillIfChanged } from "../dom.js";
+import { offered } from "../download.js";
 import { shared } from "../shared.js";
-import { count, named, t } from "../text.js";
+import { named, t } from "../text.js";
 import { keepDrawn } from "../watch.js";
 import * as w from "../widgets.js";
 
 const TRANSFORMABLE = ["grid", "map"];
-
-export function offered({ name, url, bytes, warnings }) {
-  const again = el("a", { class: "button", href: url, download: name }, `${name} · ${t("unit.kb", { value: count(Math.ceil(bytes / 1000)) })}`);
-  again.click();
-  return [w.row(again), warnings.map((warning) => w.note(warning))];
-}
 
 function productCard({ product, formats, channels }) {
   const told = w.outcome();
@@ -29,7 +24,7 @@ export function exportScreen() {
   const [cards, words] = [w.columns("cards"), w.stack(w.empty(t("working")))];
   async function update() {
     const offers = await get("/exports");
-    fillIfChanged(words, offers.length < 3, (few) => few && w.empty(t("export.none"), w.link(t("go.import"), "#data/import")));
+    fillIfChanged(words, offers.length < 2, (few) => few && w.empty(t("export.none"), w.link(t("go.import"), "#data/import")));
     fillIfChanged(cards, offers, () => offers.map(productCard));
   }
   return [keepDrawn(update, undefined, 10_000), words, cards, w.row(w.link(t("export.api"), "/api/docs"))];

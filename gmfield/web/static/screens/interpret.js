@@ -1,9 +1,19 @@
 // Interpret: what is that anomaly, and how deep is it?
 import { mapPanel } from "../map/panel.js";
 import { depthPanel } from "../panels/depth.js";
-import { columns } from "../widgets.js";
+import { targetsPanel } from "../panels/targets.js";
+import { terrainPanel } from "../panels/terrain.js";
+import { isShown } from "../watch.js";
+import { columns, stack, tabbed } from "../widgets.js";
 
 export function interpretScreen() {
-  const depth = depthPanel();
-  return columns("halves", mapPanel({ shown: ["colours", "track"], overlay: depth.overlay }), depth.element);
+  const built = [];
+  const tab = (...makers) => () =>
+    makers.map((make) => {
+      built.push(make());
+      return built.at(-1).element;
+    });
+  const overlay = () => built.filter((panel) => isShown(panel.element)).flatMap((panel) => panel.overlay?.() ?? []);
+  const tabs = tabbed("interpret", { depth: tab(depthPanel, targetsPanel), terrain: tab(terrainPanel) });
+  return columns("halves", mapPanel({ shown: ["colours", "track"], cuts: true, overlay }), stack(tabs));
 }

@@ -6,7 +6,7 @@ import { columns, stack } from "../widgets.js";
 
 export function mapScreen() {
   const [profile, catalogue] = [profilePanel(), cataloguePanel()];
-  const offered = ["colours", "contours", "track", "findings"];
+  const offered = ["colours", "contours", "track", "plan", "findings"];
   const overlay = () => [...catalogue.overlay(), ...profile.overlay()];
   const map = mapPanel({ size: "with-switches", shown: offered, offered, cuts: true, transforms: true, overlay });
   return columns("wide-narrow", map, stack(profile.element, catalogue.element));

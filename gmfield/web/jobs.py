@@ -1,0 +1,141 @@
+"""Long work in a process of its own, so that it can be cancelled and never slows the page."""
+
+import multiprocessing
+import os
+import secrets
+import signal
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from multiprocessing.synchronize import Event
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from gmfield.errors import InputError
+from gmfield.plain import plain
+
+# Time to finish a step and hand over the best result so far.
+_CANCEL_PATIENCE_S = 10.0
+# A fork would copy this process's SQLite handles and locks.
+_PROCESSES = multiprocessing.get_context("spawn")
+
+
+class Job(BaseModel):
+    id: str
+    kind: str
+    state: Literal["running", "cancelling", "done", "cancelled", "failed"] = "running"
+    progress: float | None = Field(default=None, description="From 0 to 1, once it is known.")
+    error: str | None = None
+    revision: str = Field(description="Of the survey, when the job began.")
+    result: Any = Field(default=None, description="A cancelled job may have its best so far.")
+
+
+class Cancelled(Exception):
+    pass
+
+
+class Control:
+    """What the work is given, to report progress and to hear of a cancel."""
+
+    def __init__(self, pipe: Connection, cancel: Event) -> None:
+        self._pipe, self.is_cancelled = pipe, cancel.is_set
+
+    def report(self, fraction: float) -> None:
+        self._pipe.send({"progress": float(fraction)})
+
+    def progress(self, fraction: float) -> None:
+        """As `report`, for work that has nothing to keep when it is cancelled."""
+        if self.is_cancelled():
+            raise Cancelled
+        self.report(fraction)
+
+
+Task = Callable[[Control], object]
+Finish = Callable[[Any], object]
+
+
+class Jobs:
+    """The latest job of each kind."""
+
+    def __init__(self) -> None:
+        self._runs: dict[str, _Run] = {}
+        self._starting = threading.Lock()
+
+    def start(self, kind: str, revision: str, work: Task, finish: Finish = lambda it: it) -> Job:
+        """`work` and its outcome must pickle. `finish` makes that the result, in this process."""
+        with self._starting:
+            if kind in self._runs and self._runs[kind].job.state in ("running", "cancelling"):
+                raise InputError(f"A {kind} job is already running. Wait for it, or cancel it.")
+            job = Job(id=secrets.token_hex(4), kind=kind, revision=revision)
+            self._runs[kind] = _Run(job, work, finish)
+        return job
+
+    def latest(self, kind: str) -> Job | None:
+        return self._runs[kind].job if kind in self._runs else None
+
+    def cancel(self, kind: str) -> None:
+        if kind in self._runs:
+            self._runs[kind].cancel()
+
+    def close(self) -> None:
+        for run in self._runs.values():
+            run.process.kill()
+            run.process.join()
+
+
+class _Run:
+    def __init__(self, job: Job, work: Task, finish: Finish) -> None:
+        self.job, self._finish, self._cancel = job, finish, _PROCESSES.Event()
+        ours, theirs = _PROCESSES.Pipe(duplex=False)
+        self.process = _PROCESSES.Process(
+            target=_work_apart, args=(theirs, self._cancel, work), daemon=True
+        )
+        self.process.start()
+        theirs.close()
+        threading.Thread(target=self._follow, args=[ours], daemon=True).start()
+
+    def cancel(self) -> None:
+        if self.job.state == "running":
+            self.job.state = "cancelling"
+            self._cancel.set()
+            deadline = threading.Timer(_CANCEL_PATIENCE_S, self.process.kill)
+            deadline.daemon = True
+            deadline.start()
+
+    def _follow(self, pipe: Connection) -> None:
+        job = self.job
+        told: dict[str, Any] = {}
+        with pipe, suppress(EOFError, OSError):
+            while True:
+                told |= pipe.recv()
+                job.progress = told.get("progress")
+        self.process.join()
+        try:
+            job.result = plain(self._finish(told["result"])) if "result" in told else None
+        except (InputError, OSError) as error:
+            told = {"error": str(error)}
+        job.error = told.get("error")
+        if self._cancel.is_set() and not job.error:
+            job.state = "cancelled"
+        elif "result" in told:
+            job.state = "done"
+        else:
+            job.error = job.error or (
+                f"The job ended unexpectedly (status {self.process.exitcode}). It may have run out "
+                "of memory; the server's terminal has any details."
+            )
+            job.state = "failed"
+
+
+def _work_apart(pipe: Connection, cancel: Event, work: Task) -> None:
+    # Ctrl-C is the server's to handle, and a logger needs the processor more than this does.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(10)
+    with suppress(Cancelled, BrokenPipeError):
+        try:
+            pipe.send({"result": work(Control(pipe, cancel))})
+        except (InputError, OSError) as error:
+            pipe.send({"error": str(error)})

@@ -1,0 +1,33 @@
+// The targets kept with the survey.
+import { send } from "../api.js";
+import { el } from "../dom.js";
+import { numbered } from "../map/layers.js";
+import { shared } from "../shared.js";
+import { rounded, t } from "../text.js";
+import { following } from "../watch.js";
+import * as w from "../widgets.js";
+import { interval } from "./depth.js";
+
+export function targetsPanel() {
+  const told = w.outcome();
+  let traces = [];
+
+  function show({ easting_m, northing_m, channel }) {
+    const place = { easting_m, northing_m };
+    Object.assign(shared, { channel, picked: place, wanted: place });
+  }
+
+  const entry = (target) =>
+    w.item(
+      [el("b", {}, `${target.name}: ${t("depth.answer", { depth: rounded(target.depth_m) })}`), w.hint(interval(target))],
+      target.easting_m != null && w.button(t("findings.show"), () => show(target)),
+      w.confirmed(t("remove"), told, () => send("DELETE", `/targets/${target.name}`)),
+    );
+
+  function list(targets) {
+    traces = numbered("targets", targets, targets.map((target) => target.name), "#000");
+    return targets.length ? targets.map(entry) : w.hint(t("targets.none"));
+  }
+
+  return { element: w.card(t("product.targets"), null, told, following("/targets", list, 10_000)), overlay: () => traces };
+}
