@@ -141,7 +141,7 @@ def test_a_live_session_outlives_the_page_and_the_server(page, server, store, si
     assert set(readings["line"]) == {"", "1"}
 
     visit(page, "Dial readings")
-    page.get_by_label("Station").fill("B1")
+    page.get_by_role("textbox", name="Station").fill("B1")
     page.get_by_label("Dial constant").fill("0,1")
     for key in [*"2319", "Erase", *".5", "Record"]:
         press(page, key)
