@@ -75,8 +75,8 @@ def make_catalogue(grid: xr.DataArray, other: xr.DataArray | None = None) -> Cat
     anomalies = [anomaly for _, anomaly in found]
     if other is not None:
         anomalies = _paired(scene, found, Scene(other))
-    linear = [footprint for footprint, anomaly in found if anomaly.kind == "linear"]
-    lines, zones = find_lines(scene, linear), find_zones(scene)
+    linear, steps = ([f for f, a in found if a.kind == kind] for kind in ("linear", "step"))
+    lines, zones = find_lines(scene, linear, steps), find_zones(scene)
     return Catalogue(
         grid, scene.unit, grid.attrs.get("crs"), anomalies, lines, zones, scene.warnings
     )

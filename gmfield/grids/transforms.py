@@ -98,7 +98,8 @@ def transform(data: xr.DataArray, name: str, **options: Any) -> xr.DataArray:
     if missing := [
         key for key, value in entry.options.items() if value is ... and key not in options
     ]:
-        raise InputError(f"{name} needs {' and '.join(missing)}.")
+        flags = " and ".join("--" + key.removesuffix("_m").replace("_", "-") for key in missing)
+        raise InputError(f"{name} needs {' and '.join(missing)}. Give {flags}.")
     result = entry.compute(field, **options)
     if isinstance(result, np.ndarray):
         result = field.data.copy(data=np.where(field.known, result, np.nan)).drop_attrs(deep=False)

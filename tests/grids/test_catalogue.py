@@ -86,6 +86,14 @@ def test_noise_holds_nothing(seed):
     assert len(make_catalogue(white).zones) == 1
 
 
+def test_a_small_grid_of_stations_shows_its_one_anomaly():
+    east, north = np.meshgrid(np.arange(0, 90.0, 10), np.arange(0, 90.0, 10))
+    values = -((1 + ((east - 43) ** 2 + (north - 36) ** 2) / 20**2) ** -1.5)
+    values += np.random.default_rng(0).normal(0, 0.01, values.shape)
+    (found,) = make_catalogue(make_grid(east, north, values).assign_attrs(units="mGal")).anomalies
+    assert (found.easting_m, found.northing_m, found.sign) == pytest.approx((43, 36, -1), abs=1.5)
+
+
 def test_a_broad_anomaly_is_found_under_noise_that_hides_its_gradient():
     (found,) = make_catalogue(as_grid(ball(3000 + 2200j, 700, -1, None), None, 0.1)).anomalies
     assert (found.kind, found.sign) == ("isometric", -1)

@@ -138,8 +138,14 @@ def _hills(scene: Scene, view: View) -> Iterator[Footprint]:
 
 
 def _is_rim_effect(hill: Footprint) -> bool:
-    """Whether it only climbs toward the edge of the data, with no top or ridge of its own."""
+    """Whether it is faint and on the rim, or only climbs toward it with no top of its own."""
     strength = hill.view.strength
+    beside = hill.places[:, None] + max(hill.scene.steps_m) * np.array([1, 1j, -1, -1j])
+    if (
+        hill.peak < 1.5 * hill.view.threshold
+        and np.isnan(hill.scene.sample(strength, beside)).any()
+    ):
+        return True
     ring = np.exp(2j * np.pi * np.arange(16) / 16) * max(hill.width_m / 2, hill.view.height_m)
     high = hill.places[hill.of(strength) >= 0.7 * hill.peak]
     high = high[:: 1 + len(high) // 200]
@@ -200,7 +206,7 @@ def _adjoining(a: Footprint, b: Footprint) -> bool:
 def _akin(first: Footprint, other: Footprint) -> bool:
     """Whether it can be in the first one's cluster, which must not creep across a busy map."""
     return (
-        max(f.length_m / f.width_m for f in (first, other)) < 2
+        not (first.is_long or other.is_long)
         and other.peak > first.peak / 3
         and 0.5 < other.width_m / first.width_m < 2
         and abs(other.centre - first.centre) < 5 * first.width_m

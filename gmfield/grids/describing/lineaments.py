@@ -36,14 +36,20 @@ def _line(kind: Literal["edge", "fault"], evidence: str, places: np.ndarray) -> 
     return Line(kind, evidence, length_m, strike, pairs(places))
 
 
-def find_lines(scene: Scene, linear: list[Footprint]) -> list[Line]:
-    """Faults and then edges, each longest first. `linear` is the linear anomalies."""
+def find_lines(scene: Scene, linear: list[Footprint], steps: list[Footprint]) -> list[Line]:
+    """Faults and then edges, each longest first. It is given the anomalies of two kinds."""
     lines = []
     for places in _steepest(scene):
         evidence = _fault_evidence(scene, places)
         lines.append(
             _line("fault" if evidence else "edge", evidence or "steepest gradient", places)
         )
+    traced = [line.points @ [1, 1j] for line in lines if line.kind == "fault"]
+    # A faint step is clear only from higher up, where it was catalogued.
+    for step in steps:
+        missed = all(np.abs(places[:, None] - step.axis).min() > step.width_m for places in traced)
+        if missed and step.length_m > 4 * step.width_m:
+            lines.append(_line("fault", "step", step.axis))
     long = [
         footprint
         for footprint in linear
@@ -70,7 +76,7 @@ def _steepest(scene: Scene) -> Iterator[np.ndarray]:
 
     growth = uphill(slope)
     sharpness = -uphill(growth)
-    crest = (sharpness > 0) & (slope > view.threshold / 2) & np.isfinite(view.strength)
+    crest = (sharpness > 0) & (slope > view.threshold / 3) & np.isfinite(view.strength)
     for nodes in contour_generator(z=np.ma.masked_where(~crest, growth).T).lines(0):
         places = scene.places(np.asarray(nodes))
         if np.abs(np.diff(places)).sum() < _SHORTEST_EDGE * view.height_m:

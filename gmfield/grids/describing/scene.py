@@ -16,6 +16,8 @@ from gmfield.grids.magnetic import pole_response
 _POLE_GAIN = 4.0
 # In typical gradients of the noise. A million nodes of it reach about 4.5.
 _SIGNIFICANT = 6.0
+# Gridding makes noise louder in some places than its median shows.
+_UNEVEN = 1.4
 # Of the strongest gradient. Fainter things are no clearer than the ripples of gridding.
 _FAINTEST = 0.002
 
@@ -65,11 +67,15 @@ class Scene(Field):
         gradient = [level[0] - slopes[0], level[1] - slopes[1], self.filtered(self.k * lift)]
         inside = self._inland_m > min(1.5 * height_m + max(self.steps_m), self._inland_m.max() / 2)
         strength = np.where(inside, np.linalg.norm(gradient, axis=0), np.nan)
+        # Gridded noise has no wavelengths much under two spacings.
+        held = self.k * self.resolution_m < 1.5 * np.pi
         # On a quiet map the median is the noise. On a busy one it is geology, and this is less.
         white = (
-            self._noise_density * np.mean(2 * np.abs(self.k * lift) ** 2) / np.prod(self.steps_m)
+            self._noise_density
+            * np.mean(2 * np.abs(self.k * lift * held) ** 2)
+            / np.prod(self.steps_m)
         )
-        noise = min(np.nanmedian(strength), np.sqrt(white))
+        noise = min(_UNEVEN * np.nanmedian(strength), np.sqrt(white))
         rounding = 1e-10 * np.abs(self.values[self.known]).max() / height_m
         threshold = max(_SIGNIFICANT * noise, _FAINTEST * np.nanmax(strength), rounding)
         return View(height_m, values, gradient, strength, float(threshold))
@@ -83,7 +89,9 @@ class Scene(Field):
         """Variance times area, from second differences both ways, which smooth fields lack."""
         densities = []
         # A grid from a file may be finer than its data, and its noise smooth at short lags.
-        for factor in (1, 2) if "line_spacing_m" in self.attrs else (1, 2, 4):
+        # On a small map, though, a long lag would measure the anomaly itself.
+        longer = (2,) if "line_spacing_m" in self.attrs else (2, 4)
+        for factor in [1, *(f for f in longer if 10 * f * self.resolution_m < self.extent_m)]:
             rest = self.values
             lags = [max(1, round(factor * self.resolution_m / step)) for step in self.steps_m]
             for lag in lags:

@@ -22,6 +22,8 @@ _BLOCK = 1 / 3
 # Or over this share of the depth, since deep sources make nothing finer.
 _DEEP_BLOCK = 1 / 6
 _MOST_SOURCES = 1_500_000
+# Of the readings' standard deviation.
+_POOR_FIT = 0.25
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class EquivalentSources:
     damping: float
     # Rms, at the averaged readings.
     misfit: float
+    warnings: list[str]
     # The averaged readings, as rows of (easting, northing, upward), and their line spacing.
     _points: np.ndarray = field(repr=False)
     _spacing_m: float = field(repr=False)
@@ -77,7 +80,7 @@ class EquivalentSources:
             source_depth_m=self.depth_m,
             damping=self.damping,
             misfit=self.misfit,
-            warnings=[f"{low:,} nodes are blank: they are {limit}."] if low else [],
+            warnings=self.warnings + [f"{low:,} nodes are blank: they are {limit}."] * bool(low),
         )
 
 
@@ -156,7 +159,15 @@ def fit_sources(
         return found + _terms(places, origin) @ plane
 
     misfit = eased * float(np.sqrt(np.mean(solution**2)))
-    return EquivalentSources(float(depth_m), float(damping), misfit, readings, spacing_m, field_at)
+    warnings = []
+    if misfit > _POOR_FIT * rest.std():
+        warnings.append(
+            f"The sources miss the readings by {misfit:.3g} rms, so peaks are much lowered. "
+            "The readings are noisy or change too fast for these lines; less damping fits closer."
+        )
+    return EquivalentSources(
+        float(depth_m), float(damping), misfit, warnings, readings, spacing_m, field_at
+    )
 
 
 def _named(coordinates: Sequence[ArrayLike]) -> dict[str, ArrayLike]:
