@@ -20,7 +20,7 @@ _SOLID_WIDENING = 1.4
 # A top is seldom flat, and a narrow high on it hardly shows. It may rise by up to this part of the
 # body's lesser size; the pairs are a fraction of that rise and its probability.
 _RELIEF = 0.4
-_RISES = ((0.0, 0.75), (0.33, 0.1), (0.67, 0.08), (1.0, 0.07))
+_RISES: tuple[tuple[float, float], ...] = ((0.0, 0.75), (0.33, 0.1), (0.67, 0.08), (1.0, 0.07))
 # Smooth noise above this part of the anomaly counts as misfit.
 _ROUGHEST = 0.03
 
@@ -56,7 +56,8 @@ def misfit(solution: Solution) -> float:
 def depth_range(solution: Solution, part: str) -> tuple[float, float]:
     """The 5 % and 95 % points of the weighted rivals' depths to their top or centre.
 
-    A body with only one depth gives that one.
+    A body with only one depth gives that one; but if the best is known by its centre, such a
+    body may be of any size, and so have its top anywhere above.
     """
     extra, rows = np.hypot(_LEAST_SD, _SD_PER_MISFIT * misfit(solution)), []
     for fit, weight in zip(solution.fits, shape_weights(solution, _SOLID_ODDS), strict=True):
@@ -65,7 +66,10 @@ def depth_range(solution: Solution, part: str) -> tuple[float, float]:
         spread = min(np.hypot(spread * np.sqrt(len(solution.used) / freedom), extra), 1.5)
         size_m = min(2 * fit.source.size_m(WIDTH), fit.source.size_m(THICKNESS)) * (part == "top")
         relief_m = min(_RELIEF * size_m, 0.9 * depth_m)
-        for rise, share in _RISES:
+        rises = _RISES
+        if part == "top" and fit.source.body.depth_to == solution.best.source.body.depth_to != part:
+            relief_m, rises = depth_m, tuple((rise, 0.05) for rise in np.arange(0.025, 1, 0.05))
+        for rise, share in rises:
             rows.append((np.log(depth_m - rise * relief_m), spread, freedom, weight * share))
     centres, spreads, freedoms, weights = np.array(rows).T[:, np.array(rows)[:, 3] > 1e-4]
     trial = np.sort((centres + spreads * np.linspace(-4, 4, 17)[:, None]).ravel())

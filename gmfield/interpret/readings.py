@@ -10,7 +10,6 @@ from gmfield.interpret.bodies import FieldKind
 
 # Standing still shrinks the instrument's noise, but not that of the ground or the position.
 _MOST_REPEATS = 4
-_MOST_AVERAGED = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +82,14 @@ class Readings:
         order = np.lexsort((np.hypot(*(squeezed / size - keys).T), cell))
         middle = order[np.r_[True, np.diff(cell[order]) > 0]]
         gap_m = np.hypot(*(self.places - self.places[middle[cell]]).T)
-        near = gap_m <= 0.08 * (depth_m + core_m * np.maximum(away - 1, 0) * (not self.on_map))
-        return _merged(self.take(near), cell[near], _MOST_AVERAGED)
+        near = gap_m <= 0.08 * depth_m
+        return _merged(self.take(near), cell[near])
 
     def spikes(self, values: np.ndarray, contrast: float) -> np.ndarray:
         """Rows that stand out from the noise, and by `contrast` from their neighbours' range."""
         near = values[self.tree.query(self.places, 9 if self.on_map else 5)[1][:, 1:]]
         excess = np.abs(values - np.median(near, axis=1))
-        noise = 1.48 * np.median(excess) + 1e-3 * np.ptp(values)
+        noise = 1.48 * np.median(excess) + 2e-3 * np.ptp(self.detrended())
         return (excess > 5 * noise) & (excess > contrast * np.ptp(near, axis=1))
 
 
@@ -105,7 +104,7 @@ def gather(
     return _merged(known, group, _MOST_REPEATS)
 
 
-def _merged(readings: Readings, group: np.ndarray, most: int) -> Readings:
+def _merged(readings: Readings, group: np.ndarray, most: float = np.inf) -> Readings:
     counts = np.bincount(group, readings.counts)
     x, y, height, values = (
         np.bincount(group, column * readings.counts) / counts

@@ -65,9 +65,9 @@ def report(readings: Readings, solution: Solution, setting: Setting) -> ProfileF
     ]
     low_m, high_m = depth_range(solution, source.body.depth_to)
     low_m, high_m = min(low_m, source.depth_m), max(high_m, source.depth_m)
-    top_low_m, top_high_m = (
-        _top_range(solution) if source.body.depth_to == "centre" else (low_m, high_m)
-    )
+    top_low_m, top_high_m = low_m, high_m
+    if source.body.depth_to == "centre":
+        top_low_m, top_high_m = depth_range(solution, "top")
     position_m, methods = rivals[0].position_m, Methods(solution, setting.main_field, stretch)
     estimate = DepthEstimate(
         source.depth_m,
@@ -114,12 +114,6 @@ def report(readings: Readings, solution: Solution, setting: Setting) -> ProfileF
     curve = np.column_stack([fine_x, solution.best.field(fine)])
     construction = methods.construction(position_m)
     return ProfileFit(estimate, x, shown.values, fitted, outline, curve, construction, plan)
-
-
-def _top_range(solution: Solution) -> tuple[float, float]:
-    """Among the solid bodies alone, since a sphere or a cylinder hides its size."""
-    solids = replace(solution, fits=[fit for fit in solution.fits if fit.source.body.is_finite])
-    return depth_range(solids if solids.fits else solution, "top")
 
 
 def _strike_deg(source: Source) -> float | None:

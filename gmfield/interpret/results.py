@@ -59,7 +59,7 @@ class DepthEstimate:
     position_m: float | None = None
     estimates: list[ShapeEstimate] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    # The 90 % interval of the top; where `depth_to` is the centre, that of a solid body's top.
+    # The 90 % interval of the top. It is wide where `depth_to` is the centre.
     top_low_m: float | None = None
     top_high_m: float | None = None
     sensor_height_m: float | None = None

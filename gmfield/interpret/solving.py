@@ -13,6 +13,8 @@ _PROFILE_REACH, _MAP_REACH = 9.0, 5.0
 _MOST_NEIGHBOURS = 3
 # Natural logarithms of the odds that a neighbour, or any body at all, must have.
 _NEIGHBOUR_ODDS, _BODY_ODDS = 4.0, 5.0
+# Less will do, with a warning, for a clear anomaly among white noise.
+_DOUBTFUL_ODDS = 2.5
 
 
 class NoEstimate(Exception):
@@ -227,18 +229,23 @@ class _Solver:
     def _check_significance(self, contest: Contest, best: Fit) -> bool:
         """Raises unless the body is real, and returns whether that is in doubt."""
         used = contest.readings
+        if best.source.depth_m > 0.45 * np.ptp(self.readings.places, axis=0).max():
+            raise NoEstimate("the anomaly is broader than the readings. Extend them on both sides.")
         # The longer the search, or the fewer the readings, the likelier a chance wiggle.
         needed = _BODY_ODDS + np.log(len(self.readings) / len(contest.window))
-        needed += 10 / max(best.freedom, 1)
+        needed += 20 / max(best.freedom, 1)
         whole = used.detrended(used.values - best.others(used.points))
         shown = used.detrended(best.source.field(used.points))
         odds, row = _odds(contest, best), np.argmax(np.abs(shown - np.median(shown)))
         # Nor may it rest on one reading.
-        if needed < odds < needed + 60:
+        if _DOUBTFUL_ODDS < odds < needed + 60:
             rest = used.take(np.arange(len(used)) != row)
             odds = 2 + _odds(Contest(rest, contest.place, contest.depth_m, 0, smooth=True), best)
         if odds > needed:
             return False
+        is_clean = best.noise == 0 and best.freedom >= 15 and np.ptp(shown) > 7 * best.white_sd
+        if is_clean and odds > _DOUBTFUL_ODDS:
+            return True
         # Smooth noise can mimic any anomaly that fills the window, though rarely so exactly.
         left = used.detrended(used.values - best.field(used.points))
         if best.freedom >= 4 and np.std(left) < min(0.2, best.freedom / 200) * np.std(whole):

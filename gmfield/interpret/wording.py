@@ -46,7 +46,7 @@ def details(found: DepthEstimate) -> list[str]:
         lines.append(f"{metres(found.depth_below_ground_m)} m below the ground ({interval})")
     if found.depth_to == "centre":
         lines.append(
-            f"a solid body there has its top at {_span(found.top_low_m, found.top_high_m)}"
+            f"its size does not show; the top is at {_span(found.top_low_m, found.top_high_m)}"
         )
     if found.strike_deg is not None:
         lines.append(f"strike {found.strike_deg:.0f}°")

@@ -1,8 +1,11 @@
 import harmonica
 import numpy as np
+import pandas as pd
+import pyproj
 import pytest
 
-from gmfield import estimate_depth
+from benchmarks.depth_cases import make_case
+from gmfield import estimate_depth, estimate_map_depth
 
 X = np.linspace(-60, 90, 151)
 POINTS = (X, 0 * X, 0 * X)
@@ -48,7 +51,7 @@ def test_cavity_from_shuffled_and_repeated_gravity():
 
 @pytest.mark.parametrize(
     "values",
-    [0 * X + 5e4, 3 * X, X[:5] ** 2, *np.random.default_rng(2).normal(size=(5, len(X)))],
+    [0 * X + 5e4, 3 * X, X**2, X[:5] ** 2, *np.random.default_rng(2).normal(size=(5, len(X)))],
 )
 def test_no_anomaly_gives_no_number(values):
     found = estimate_depth(X[: len(values)], values)
@@ -196,3 +199,28 @@ def test_a_grid_file(cli, survey, tmp_path):
     assert any(
         abs(s["easting_m"] - 500060) < 3 and abs(s["depth_m"] - 12) < 2 for s in found["solutions"]
     )
+
+
+def test_osborne(shared):
+    table = pd.read_csv(shared / "fieldfiles/surveys/osborne/osborne-magnetic.csv.xz")
+    table = table[np.hypot(table["longitude"] - 140.5718, table["latitude"] + 22.0942) < 0.04]
+    east, north = pyproj.Proj("EPSG:32754")(table["longitude"], table["latitude"])
+    values, height = table["total_field_anomaly_nt"], table["height_orthometric_m"]
+    found = estimate_map_depth(east, north, values, height_m=height)
+    assert found.top_low_m < 105 and found.top_high_m > 120
+    assert found.top_high_m < 5 * found.top_low_m
+
+
+def test_weardale_against_the_borehole(shared):
+    km, mgal = np.loadtxt(shared / "fieldfiles/surveys/weardale/bott_residual_bouguer.xg").T
+    found = estimate_depth(1000 * km, mgal, "gravity")
+    limits = [method.depth_m for method in found.methods if method.depth_to == "limit"]
+    assert found.top_low_m < 390 < min(found.top_high_m, *limits)
+    assert found.width_m == pytest.approx(25_000, rel=0.2)
+
+
+@pytest.mark.parametrize(("scenario", "least"), [("1 % noise", 0.85), ("other bodies", 0.75)])
+def test_a_sample_of_the_blind_benchmark(scenario, least):
+    cases = [make_case(scenario, seed) for seed in range(30)]
+    pairs = [(case, estimate_depth(case.easting, case.values, case.kind)) for case in cases]
+    assert np.mean([f.depth_low_m < c.truth[f.depth_to] < f.depth_high_m for c, f in pairs]) > least

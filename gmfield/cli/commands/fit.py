@@ -61,6 +61,9 @@ def fit_command(
     demagnetise: Annotated[
         bool, typer.Option("--demagnetise", help="Allow for self-demagnetisation.")
     ] = False,
+    density: Annotated[
+        float | None, typer.Option(metavar="KG_M3", help="Fix the density contrast.")
+    ] = None,
     weight: Annotated[
         list[str] | None, typer.Option(metavar="COMPONENT=W", help="Zero leaves a component out.")
     ] = None,
@@ -90,8 +93,8 @@ def fit_command(
     from gmfield.store.identity import is_survey
     from gmfield.survey.models import fit_selection, keep_model
 
-    if model and (shape or count or induced or demagnetise or susceptibility is not None):
-        raise InputError("With --model, set the shapes and magnetisation in the model itself.")
+    if model and (shape or count or induced or demagnetise or {susceptibility, density} != {None}):
+        raise InputError("With --model, set the shapes and properties in the model itself.")
     if keep is not None and not is_survey(source):
         raise InputError(f"--keep needs a survey, and {source} is not one. Import it first.")
     if out and out.suffix.lower() != ".toml":
@@ -110,6 +113,7 @@ def fit_command(
                 magnetisation="induced" if induced else "free",
                 susceptibility_si=susceptibility,
                 demagnetise=demagnetise,
+                density_kg_m3=density,
                 background=background,
                 robust=robust,
                 progress=progress,

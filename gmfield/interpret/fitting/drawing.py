@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import MaxNLocator
 
 from gmfield.figures import new_figure
 from gmfield.interpret.fitting.model import Model, is_long
@@ -58,6 +59,7 @@ def _figure(
     less = [f" less {value:.0f}" if value else "" for value in origin]
     plan.set(xlim=xlim, ylim=ylim, aspect="equal", title="plan")
     plan.set(xlabel=f"easting{less[0]} (m)", ylabel=f"northing{less[1]} (m)")
+    plan.locator_params(nbins=5)
     plan.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
     return figure
 
@@ -89,7 +91,7 @@ def _draw_maps(
                 )
             else:
                 drawn = axes.scatter(*places.T, 6, values, cmap="RdBu_r", vmin=-peak, vmax=peak)
-            figure.colorbar(drawn, ax=axes, label=unit_of(name), format="%.4g", shrink=0.85)
+            figure.colorbar(drawn, ax=axes, label=unit_of(name), ticks=MaxNLocator(5), shrink=0.85)
             axes.set(aspect="equal")
             axes.set_title(f"{name} {title}", fontsize=10)
 

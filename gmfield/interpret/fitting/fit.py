@@ -31,6 +31,7 @@ def fit_bodies(
     magnetisation: str = "free",
     susceptibility_si: float | None = None,
     demagnetise: bool = False,
+    density_kg_m3: float | None = None,
     weights: Mapping[str, ArrayLike] | ArrayLike | None = None,
     background: str = "linear",
     robust: bool = False,
@@ -45,8 +46,10 @@ def fit_bodies(
     The search starts from `model`, a TOML file or its dict. With none, `count` bodies of `shape`
     are found from the data, or as many as they call for; their `magnetisation` is "free" or
     "induced". `susceptibility_si` splits a free one into induced and remanent parts, and fixes an
-    induced one. Each component is scaled by its own misfit, and then by `weights`: one number or
-    array for all, or a dict by component. `background` is "linear", "constant" or "none", and
+    induced one; `density_kg_m3` fixes the density contrast.
+
+    Each component is scaled by its own misfit, and then by `weights`: one number or array for
+    all, or a dict by component. `background` is "linear", "constant" or "none", and
     `robust` discounts outliers. `progress` gets the fraction done, and may raise to cancel.
     """
     start = load_model(model) if model is not None else None
@@ -63,6 +66,11 @@ def fit_bodies(
         bodies = _prepared(start.bodies, scaled, tick)
     else:
         pattern = _pattern(shape, magnetisation, susceptibility_si, demagnetise, field)
+        if density_kg_m3 is not None:
+            if not 0 < abs(density_kg_m3) < math.inf:
+                raise InputError(f"The density contrast is {density_kg_m3}. Give one in kg/m³.")
+            pattern = replace(pattern, fixed=(*pattern.fixed, "density_kg_m3"))
+            pattern = pattern.changed({"density_kg_m3": density_kg_m3})
         if count is not None and count not in range(1, MOST_BODIES + 1):
             raise InputError(f"count is {count}; it must be from 1 to {MOST_BODIES}.")
         _check_freedom(given, (count or 1) * (len(SHAPES[shape]) + 3))

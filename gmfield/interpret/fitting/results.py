@@ -13,6 +13,8 @@ from gmfield.interpret.fitting.observations import Observations, unit_of
 from gmfield.interpret.fitting.parameters import held
 from gmfield.interpret.fitting.search import Search
 
+_STRONGEST_ROCK = {"density_kg_m3": 5000, "magnetisation_a_m": 500, "susceptibility_si": 15}
+
 
 @dataclass(frozen=True)
 class Misfit:
@@ -164,6 +166,13 @@ def _warnings(search: Search, bodies: list[Body], data: Observations, alike: flo
         warnings += [
             f"Body {number}: {name} was held, as {why}." for name, why in held(body, data).items()
         ]
+        if not {"radius_m", "thickness_m"} & {*held(body, data)}:
+            warnings += [
+                f"Body {number}: no rock has {name} = {body.values[name]:.3g}, so the body has "
+                "shrunk to make up for it. Fix or bound that contrast, and refit."
+                for name, most in _STRONGEST_ROCK.items()
+                if name in body.sd and abs(body.values[name]) > most
+            ]
         if body.top_m > data.height_near(body.easting_m, body.northing_m):
             warnings.append(f"Body {number} reaches above the sensor. Raise its contrast.")
     return warnings

@@ -69,13 +69,11 @@ def solve_strengths(bodies: Sequence[Body], data: Observations) -> Trial:
     return _solved(bodies, [_responses(body, data) for body in bodies], data)
 
 
-def without_each(bodies: list[Body], data: Observations) -> list[Trial]:
-    """As `solve_strengths`, with each body left out in turn."""
-    responses = [_responses(body, data) for body in bodies]
-    return [
-        _solved(bodies[:i] + bodies[i + 1 :], responses[:i] + responses[i + 1 :], data)
-        for i in range(len(bodies))
-    ]
+def solve_each(models: list[list[Body]], data: Observations) -> list[Trial]:
+    """As `solve_strengths`, for models that share most of their bodies."""
+    distinct = {id(body): body for model in models for body in model}
+    responses = {key: _responses(body, data) for key, body in distinct.items()}
+    return [_solved(model, [responses[id(body)] for body in model], data) for model in models]
 
 
 def _solved(bodies: Sequence[Body], responses: list[Responses], data: Observations) -> Trial:

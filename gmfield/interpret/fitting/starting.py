@@ -16,8 +16,8 @@ from gmfield.interpret.fitting.search import (
     Tick,
     Trial,
     evaluate,
+    solve_each,
     solve_strengths,
-    without_each,
 )
 
 MOST_BODIES = 12
@@ -25,7 +25,7 @@ _MOST_POINTS = 500
 # With no count given, a body must take away this part of the misfit that is left.
 _WORTHWHILE = 0.25
 # Early on, bodies are held near usual proportions, or one spreads thinly under every anomaly.
-_STIFFNESS = 0.03
+_STIFFNESS = 0.01
 
 
 class Starter:
@@ -63,14 +63,16 @@ class Starter:
             else rivals[0]
             for rivals in guesses
         ]
-        trial = self._refined(self._refined(bodies, 8).bodies, 8)
+        trial = self._refined(self._refined(bodies, 7).bodies, 6)
         while len(trial.bodies) > wanted:
             fewer = self._without_one(trial)[0]
-            trial = self._refined(fewer.bodies, 8) if fewer.misfit > 1.3 * trial.misfit else fewer
+            trial = self._refined(fewer.bodies, 6) if fewer.misfit > 1.3 * trial.misfit else fewer
         return trial
 
     def _without_one(self, trial: Trial) -> list[Trial]:
-        return sorted(without_each(trial.bodies, self._data), key=_misfit)
+        """With a body removed or two joined, best first."""
+        rests = [[b for b in trial.bodies if b is not a] for a in trial.bodies]
+        return sorted(solve_each([*rests, *_joins(trial.bodies)], self._data), key=_misfit)
 
     def _fewest(self, trial: Trial) -> Trial:
         while len(trial.bodies) > 1:
@@ -103,7 +105,7 @@ class Starter:
         return best
 
     def _relaxed(self, trial: Trial) -> Trial:
-        for stiffness in (0.01, 0.003, 0.0003):
+        for stiffness in (0.003, 0.0003):
             trial = Search(trial.bodies, self._data, True).run(12, 3e-3, self._tick, stiffness)
         return trial
 
@@ -124,7 +126,7 @@ class Starter:
         scouts = [min((solve_strengths([b], rest) for b in own), key=_misfit) for own in guesses]
         starts = [[*known.bodies, *scout.bodies] for scout in sorted(scouts, key=_misfit)[:2]]
         if known.bodies:
-            splits = (solve_strengths(bodies, self._data) for bodies in _splits(known.bodies))
+            splits = solve_each([*_splits(known.bodies)], self._data)
             starts += [trial.bodies for trial in sorted(splits, key=_misfit)[:1]]
         leader = min((self._refined(start, 8) for start in starts), key=_misfit)
         return self._refined(leader.bodies, 10)
@@ -180,6 +182,26 @@ def _sized(
         for i, (x, z) in enumerate([(-1, 0), (1, 0), (1.5, 1), (1, 2), (-1, 2), (-1.5, 1)], 1):
             values |= {f"x{i}_m": x * depth_m, f"z{i}_m": top_m - z * depth_m}
     return replace(pattern, values=values | dict(pattern.values))
+
+
+def _joins(bodies: list[Body]) -> Iterator[list[Body]]:
+    """Each prism and its nearest neighbour, as one prism that spans both."""
+    if len(bodies) < 2 or bodies[0].shape != "prism":
+        return
+    places = np.array([[body.easting_m, body.northing_m] for body in bodies])
+    nearest = KDTree(places).query(places, 2)[1]
+    for i, j in sorted({tuple(sorted(pair)) for pair in nearest.tolist()}):
+        a, b = bodies[i], bodies[j]
+        strike = math.atan2(*(places[j] - places[i]))
+        along = np.array([math.sin(strike), math.cos(strike)])
+        reach = np.vstack([a.plan(0), b.plan(0)]) @ along
+        middle = (places[i] + places[j]) / 2
+        east, north = middle + along * ((reach.min() + reach.max()) / 2 - middle @ along)
+        area_m2 = a.width_m * a.length_m + b.width_m * b.length_m
+        values = {name: (a.values[name] + b.values[name]) / 2 for name in ("top_m", "bottom_m")}
+        values |= {"easting_m": east, "northing_m": north, "strike_deg": math.degrees(strike)}
+        values |= {"length_m": np.ptp(reach), "width_m": min(area_m2 / np.ptp(reach), a.width_m)}
+        yield [body for body in bodies if body is not a and body is not b] + [a.changed(values)]
 
 
 def _splits(bodies: list[Body]) -> Iterator[list[Body]]:
