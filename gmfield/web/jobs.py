@@ -8,7 +8,6 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from multiprocessing.synchronize import Event
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
@@ -39,8 +38,9 @@ class Cancelled(Exception):
 class Control:
     """What the work is given, to report progress and to hear of a cancel."""
 
-    def __init__(self, pipe: Connection, cancel: Event) -> None:
-        self._pipe, self.is_cancelled = pipe, cancel.is_set
+    def __init__(self, pipe: Connection) -> None:
+        # The server only ever writes to cancel. Its death reads the same.
+        self._pipe, self.is_cancelled = pipe, pipe.poll
 
     def report(self, fraction: float) -> None:
         self._pipe.send({"progress": float(fraction)})
@@ -87,27 +87,26 @@ class Jobs:
 
 class _Run:
     def __init__(self, job: Job, work: Task, finish: Finish) -> None:
-        self.job, self._finish, self._cancel = job, finish, _PROCESSES.Event()
-        ours, theirs = _PROCESSES.Pipe(duplex=False)
-        self.process = _PROCESSES.Process(
-            target=_work_apart, args=(theirs, self._cancel, work), daemon=True
-        )
+        self.job, self._finish = job, finish
+        self._pipe, theirs = _PROCESSES.Pipe()
+        self.process = _PROCESSES.Process(target=_work_apart, args=(theirs, work), daemon=True)
         self.process.start()
         theirs.close()
-        threading.Thread(target=self._follow, args=[ours], daemon=True).start()
+        threading.Thread(target=self._follow, daemon=True).start()
 
     def cancel(self) -> None:
         if self.job.state == "running":
             self.job.state = "cancelling"
-            self._cancel.set()
+            with suppress(OSError):
+                self._pipe.send("cancel")
             deadline = threading.Timer(_CANCEL_PATIENCE_S, self.process.kill)
             deadline.daemon = True
             deadline.start()
 
-    def _follow(self, pipe: Connection) -> None:
+    def _follow(self) -> None:
         job = self.job
         told: dict[str, Any] = {}
-        with pipe, suppress(EOFError, OSError):
+        with self._pipe as pipe, suppress(EOFError, OSError):
             while True:
                 told |= pipe.recv()
                 job.progress = told.get("progress")
@@ -117,7 +116,7 @@ class _Run:
         except (InputError, OSError) as error:
             told = {"error": str(error)}
         job.error = told.get("error")
-        if self._cancel.is_set() and not job.error:
+        if job.state == "cancelling" and not job.error:
             job.state = "cancelled"
         elif "result" in told:
             job.state = "done"
@@ -129,13 +128,17 @@ class _Run:
             job.state = "failed"
 
 
-def _work_apart(pipe: Connection, cancel: Event, work: Task) -> None:
+def _work_apart(pipe: Connection, work: Task) -> None:
     # Ctrl-C is the server's to handle, and a logger needs the processor more than this does.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
-        os.nice(10)
-    with suppress(Cancelled, BrokenPipeError):
+        os.nice(5)
+    with suppress(Cancelled, ConnectionError):
         try:
-            pipe.send({"result": work(Control(pipe, cancel))})
+            pipe.send({"result": work(Control(pipe))})
         except (InputError, OSError) as error:
             pipe.send({"error": str(error)})
+    # Closing with a cancel unread would reset the pipe, and could lose the result in it.
+    with suppress(EOFError, OSError):
+        while pipe.poll():
+            pipe.recv()

@@ -11,7 +11,7 @@ _LOADING = threading.Lock()
 def _load() -> None:
     # Two threads that import SciPy at once can each meet the other's half-made modules.
     with _LOADING:
-        for name in ("checks", "exporting", "importing", "maps", "targets"):
+        for name in ("checks", "exporting", "importing", "maps", "models", "targets"):
             import_module(f"gmfield.survey.{name}")
 
 

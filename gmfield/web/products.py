@@ -1,5 +1,6 @@
 """What the dashboard can export, each written by the function that its command uses."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,7 @@ from gmfield.figures import save_figure
 from gmfield.grids import files as grid_files
 from gmfield.grids.describing.drawing import draw_catalogue
 from gmfield.grids.drawing import draw_map
+from gmfield.interpret.fitting.model_files import load_model, write_model
 from gmfield.report.writing import write_report
 from gmfield.store.store import Store
 from gmfield.survey.checks import remeasure_table
@@ -17,6 +19,7 @@ from gmfield.survey.gravity.underway import underway_readings
 from gmfield.survey.magnetic.crossings import survey_crossovers
 from gmfield.survey.magnetic.pipeline import magnetic_result
 from gmfield.survey.maps import channels, survey_catalogue, survey_points
+from gmfield.survey.models import kept_models
 from gmfield.survey.planning import survey_plan
 from gmfield.survey.positions import survey_crs
 from gmfield.survey.table_names import TableName
@@ -86,6 +89,13 @@ def _targets(store: Store, path: Path, _: Layer) -> list[str]:
     return []
 
 
+def _models(store: Store, path: Path, _: Layer) -> list[str]:
+    for number, (name, model) in enumerate(kept_models(store).items(), 1):
+        plain_name = re.sub(r"\W+", "_", name)[:40]
+        write_model(load_model(model), path.with_stem(f"{path.stem}-{number}-{plain_name}"))
+    return []
+
+
 PRODUCTS = {
     "report": Product(["html"], lambda store: store.series.all(), _report),
     "copy": Product(["gmf"], lambda _: True, _copy),
@@ -98,6 +108,7 @@ PRODUCTS = {
         [*_formats(writing.ENDINGS), *_FIGURES], channels, _catalogue, by_channel=True
     ),
     "targets": Product(_formats(writing.ENDINGS), kept_targets, _targets),
+    "models": Product(["toml"], kept_models, _models),
     "plan": _table("plan", survey_plan),
     "lines": _table("lines", lambda store: len(magnetic_result(store).lines)),
     "crossovers": _table("crossovers", lambda store: len(survey_crossovers(store))),

@@ -4,6 +4,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from gmfield.survey.models import kept_models
 from gmfield.web.app import STATIC
 from tests.surveys import add_series
 from tests.web import walk
@@ -75,6 +76,22 @@ def test_a_body_is_found_by_touch_and_by_keys(page, server, store):
     assert depth_m == pytest.approx(walk.DEPTH_M, rel=0.05)
     press(page, "Night")
     plotted(page, ".plot.section", "p.layout.paper_bgcolor !== '#fff'")
+
+    visit(page, "Bodies")
+    bodies = card(page, "Bodies")
+    bodies.get_by_label("Shape").select_option("sphere")
+    bodies.get_by_text("More options").tap()
+    for label, value in (("Main field", "50000"), ("Inclination", "90"), ("Declination", "0")):
+        bodies.get_by_label(label).fill(value)
+    press(bodies, "Fit")
+    expect(bodies.locator(".figure")).to_have_text(re.compile(r"(4\.9|5\.0)\d m to the centre"))
+    bodies.get_by_text("Adjust body 1").tap()
+    bodies.get_by_label("Height of the centre, m", exact=True).fill("-7")
+    bodies.get_by_label("Name").fill("deeper")
+    expect(bodies.locator(".figure")).to_have_text("7.00 m to the centre")
+    press(bodies, "Keep the model")
+    expect(bodies).to_contain_text("Kept as deeper")
+    assert kept_models(store)["deeper"]["body"][0]["centre_m"] == -7
 
     visit(page, "Map")
     on_map(page, 0, 0)

@@ -27,21 +27,23 @@ export const moment = () => `${survey.overview.revision} ${writes.count}`;
 /**
  * Run `update` whenever the survey, the theme or what `choices` returns has changed, while the
  * returned element is on screen. That element shows why the last update failed, if it did.
+ * `details` is as `choices`, for what does not make the old drawing wrong.
  */
-export function keepDrawn(update, choices = () => null, restMs = 1000) {
+export function keepDrawn(update, choices = () => null, restMs = 1000, details = () => null) {
   const fault = el("div", { class: "stack fault" });
   const showFault = (message) => fillIfChanged(fault, message, () => message && note(message, "fail"));
-  let [drawnRevision, drawnView, restUntil] = [null, null, 0];
+  let [drawnRevision, drawnView, drawnChoice, restUntil] = [null, null, null, 0];
 
   async function refresh() {
     if (survey.fault || !survey.overview || !isShown(fault)) return;
     const { revision } = survey.overview;
-    const view = JSON.stringify([document.documentElement.dataset.theme, writes.count, choices()]);
+    const chosen = JSON.stringify(choices());
+    const view = JSON.stringify([document.documentElement.dataset.theme, writes.count, chosen, details()]);
     const started = performance.now();
     if (view === drawnView && (revision === drawnRevision || started < restUntil)) return;
     // An old plot must not pass for the answer to a new choice.
     const panel = fault.parentElement;
-    panel.ariaBusy = view === drawnView ? null : "true";
+    panel.ariaBusy = chosen === drawnChoice ? null : "true";
     try {
       await update();
       showFault(null);
@@ -52,7 +54,7 @@ export function keepDrawn(update, choices = () => null, restMs = 1000) {
     } finally {
       panel.ariaBusy = null;
     }
-    [drawnRevision, drawnView] = [revision, view];
+    [drawnRevision, drawnView, drawnChoice] = [revision, view, chosen];
     // Rest at least as long as it took, so that the laptop has time left for the logger.
     restUntil = performance.now() + Math.max(restMs, performance.now() - started);
   }

@@ -64,8 +64,9 @@ export function toggle(label, on, onchange) {
 /** Where an action's result is told: what it returns, or why it failed. */
 export const outcome = () => el("div", { class: "stack", role: "status" });
 
-export async function attempt(told, work) {
-  fill(told, hint(t("working")));
+/** `quiet` shows nothing meanwhile, which would move the page under a finger that taps again. */
+export async function attempt(told, work, { quiet = false } = {}) {
+  if (!quiet) fill(told, hint(t("working")));
   try {
     fill(told, await work());
   } catch (error) {

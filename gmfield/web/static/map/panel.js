@@ -104,6 +104,6 @@ export function mapPanel({ size = "", shown, offered = [], cuts = false, transfo
     shared.wanted = null;
   }
 
-  const fault = keepDrawn(update, () => [layer(), shared.wanted, on, zoomedWindow(), overlayVersion()], 2000);
+  const fault = keepDrawn(update, layer, 2000, () => [shared.wanted, on, zoomedWindow(), overlayVersion()]);
   return w.card(t("map.title"), tools, transform.details, fault, none, frame.element, extras, backdrop.told, caveats);
 }

@@ -1,5 +1,6 @@
 // Interpret: what is that anomaly, and how deep is it?
 import { mapPanel } from "../map/panel.js";
+import { bodiesPanel } from "../panels/bodies.js";
 import { depthPanel } from "../panels/depth.js";
 import { targetsPanel } from "../panels/targets.js";
 import { terrainPanel } from "../panels/terrain.js";
@@ -14,6 +15,6 @@ export function interpretScreen() {
       return built.at(-1).element;
     });
   const overlay = () => built.filter((panel) => isShown(panel.element)).flatMap((panel) => panel.overlay?.() ?? []);
-  const tabs = tabbed("interpret", { depth: tab(depthPanel, targetsPanel), terrain: tab(terrainPanel) });
+  const tabs = tabbed("interpret", { depth: tab(depthPanel, targetsPanel), bodies: tab(bodiesPanel), terrain: tab(terrainPanel) });
   return columns("halves", mapPanel({ shown: ["colours", "track"], cuts: true, overlay }), stack(tabs));
 }
