@@ -43,7 +43,7 @@ def _transformed(
         if key not in defaults:
             raise InputError(f"{name} does not take {key}. It takes {', '.join(defaults)}.")
         try:
-            options[key] = (float if defaults[key] is None else type(defaults[key]))(text)
+            options[key] = (float if defaults[key] in (None, ...) else type(defaults[key]))(text)
         except ValueError:
             raise InputError(f"{key}: found {text!r}, expected a number.") from None
     return survey_transform(store, name, channel, **options)

@@ -141,6 +141,7 @@ def test_a_backdrop_in_degrees_lands_on_its_place(client, store, tmp_path):
 
 def test_a_transform_with_its_option_is_mapped_and_profiled(client, store):
     add_series(store, "magnetic", **walk.walk())
+    assert "residual" in [one["name"] for one in client.get("/api/transforms").json()]
     query = {"transform": "residual", "option": ["radius_m=12", "window=ring"]}
     served = np.array(client.get("/api/map", params=query).json()["grid"]["values"], dtype=float)
     direct = survey_transform(store, "residual", radius_m=12, window="ring")

@@ -8,7 +8,34 @@ from gmfield.survey.models import kept_models
 from gmfield.web.app import STATIC
 from tests.surveys import add_series
 from tests.web import walk
-from tests.web.pages import card, choose_files, on_map, plotted, press, take_in, tap_map, visit
+from tests.web.pages import (
+    SIZES,
+    card,
+    choose_files,
+    on_map,
+    plotted,
+    press,
+    take_in,
+    tap_map,
+    visit,
+)
+
+SCREENS = {
+    "today": ".finding",
+    "live/logging": ".port",
+    "live/dial": ".keypad",
+    "data/import": ".item",
+    "data/readings": ".record svg",
+    "data/settings": "details",
+    "map": ".map svg",
+    "interpret/bodies": "details",
+    "export": ".cards button",
+}
+CRAMPED = """[...document.querySelectorAll("button, select, input, summary, a")]
+    .filter((one) => one.checkVisibility() && !one.closest(".plot"))
+    .filter((one) => Math.min(one.offsetWidth, one.offsetHeight) < 48
+        || (one.matches("button, a") && one.scrollWidth > one.offsetWidth))
+    .map((one) => one.outerHTML)"""
 
 
 def test_a_doubtful_table_is_settled_and_its_names_stay_text(page, server, store, tmp_path):
@@ -65,9 +92,10 @@ def test_a_body_is_found_by_touch_and_by_keys(page, server, store):
     walk.add_base(store, seconds=1000)
     page.goto(server.url)
     expect(page.locator(".verdict")).to_contain_text("Fail")
-    expect(page.locator(".finding").first).to_contain_text("base")
+    uncovered = page.locator(".finding", has_text="base")
+    expect(uncovered.first).to_be_visible()
     walk.add_base(store)
-    expect(page.locator(".verdict")).not_to_contain_text("Fail")
+    expect(uncovered).to_have_count(0)
     plotted(page, ".plot.map", "p.data[0].x.at(-1) >= 40")
     tap_map(page, walk.EASTING_M + 1, walk.NORTHING_M - 1)
     answer = page.locator(".depth .figure")
@@ -125,3 +153,18 @@ def test_each_language_has_every_text_with_the_same_blanks():
     assert blanks("ru") == blanks("uk") == blanks("en")
     scripts = "".join(script.read_text("utf-8") for script in STATIC.rglob("*.js"))
     assert set(re.findall(r'\bt\("([\w.]+)"', scripts)) <= set(blanks("en"))
+
+
+def test_every_screen_fits_each_size_with_large_targets(page, server, store):
+    add_series(store, "magnetic", **walk.walk())
+    page.goto(server.url)
+    page.get_by_label("Language").select_option("ru")
+    expect(page.locator("footer")).to_contain_text("языковой моделью")
+    for screen, sign_of_life in SCREENS.items():
+        page.evaluate("(screen) => (location.hash = screen)", screen)
+        page.locator(sign_of_life).locator("visible=true").first.wait_for()
+        page.evaluate("document.querySelectorAll('details').forEach((one) => (one.open = true))")
+        for width, height in SIZES:
+            page.set_viewport_size({"width": width, "height": height})
+            page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+            assert page.evaluate(CRAMPED) == [], (screen, width)

@@ -128,8 +128,9 @@ def _section(fit: "BodyFit", name: str) -> dict[str, Any]:
     if line_of(fit.points) is None:
         # A strip across the survey's lines would hold only a few readings of each.
         nearest = int(np.argmin(np.hypot(*(places - origin).T)))
-        walked = line_of(fit.points[:, max(nearest - 5, 0) : nearest + 6])
-        if walked is not None and (not is_long(fit.bodies[0].shape) or abs(walked @ way) > 0.5):
+        walked = np.median(np.diff(places[max(nearest - 10, 0) : nearest + 11], axis=0), axis=0)
+        walked /= np.hypot(*walked) or 1
+        if walked.any() and (not is_long(fit.bodies[0].shape) or abs(walked @ way) > 0.5):
             way, origin = walked, places[nearest]
         aside_m = np.abs((places - origin) @ [way[1], -way[0]])
         rows = np.flatnonzero(aside_m <= max(far_m / 200, np.quantile(aside_m, len(rows) ** -0.5)))

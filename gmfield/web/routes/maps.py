@@ -63,6 +63,7 @@ class Transform(BaseModel):
     name: str
     summary: str
     options: dict[str, float | str | None] = Field(description="Null is chosen from the data.")
+    required: list[str]
 
 
 class Profile(BaseModel):
@@ -142,7 +143,14 @@ def transforms() -> list[Transform]:
         Transform(
             name=name,
             summary=entry.summary,
-            options={key: value for key, value in entry.options.items() if key != "gravity"},
+            options={
+                key: None if value is ... else value
+                for key, value in entry.options.items()
+                if key != "gravity"
+            },
+            required=[
+                key for key, value in entry.options.items() if value is ... and key != "gravity"
+            ],
         )
         for name, entry in TRANSFORMS.items()
         if name not in NOT_MAPS

@@ -17,7 +17,7 @@ export function transformChoice() {
 
   function choose() {
     const chosen = known.find((one) => one.name === choice.value);
-    const field = ([name, usual]) => w.labelled(named("parameter", name), w.input({ name, placeholder: usual ?? t("automatic") }));
+    const field = ([name, usual]) => w.labelled(named("parameter", name), w.input({ name, placeholder: usual ?? (chosen.required.includes(name) ? "" : t("automatic")) }));
     // A survey on a local grid has no IGRF to give the main field's direction.
     const direction = chosen && "max_gain" in chosen.options && { inclination_deg: null, declination_deg: null };
     fill(options, Object.entries({ ...chosen?.options, ...direction }).map(field));
