@@ -40,7 +40,8 @@ def parse_rows(
             if (
                 row
                 and document.is_unterminated(line_number)
-                and len(tokens[-1]) < min(last_widths, default=0)
+                and len(rows) > 1
+                and len(tokens[-1]) < min(last_widths)
             ):
                 raise ValueError("the last value is cut short")
         except (ValueError, OverflowError) as reason:

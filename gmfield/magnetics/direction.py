@@ -11,7 +11,7 @@ from gmfield.magnetics.lines import Track
 from gmfield.sampling import robust_sd, slices
 
 _LONGEST_LAG_S = 4.0
-_MOST_LINES = 60
+_MOST_LINES = 40
 # Each line is in three comparisons, so they say less than their number suggests.
 _OVERLAP = 1.5
 
@@ -61,7 +61,7 @@ def estimate_lag_s(layout: Layout, values_nt: np.ndarray) -> float | None:
         size = np.sum((slopes[1:-1] ** 2 + (slopes[1:-1] - left) ** 2)[known])
         return float(np.sum(left[known] ** 2) / size) if size > 0 else np.inf
 
-    trials = np.linspace(-_LONGEST_LAG_S, _LONGEST_LAG_S, 33)
+    trials = np.linspace(-_LONGEST_LAG_S, _LONGEST_LAG_S, 25)
     misfits = np.array([misfit(lag_s) for lag_s in trials])
     best = int(misfits.argmin())
     # Unrelated lines give 1.

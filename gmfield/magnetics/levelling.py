@@ -1,56 +1,93 @@
 """Tie-line levelling: the slow error along each line that explains the crossover misfits."""
 
-import itertools
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import splu
 
 from gmfield.magnetics.crossovers import at_rows, misfit_sd_nt
 from gmfield.magnetics.layout import Layout
 
-# Knots along each line, between which the correction is linear.
-_KNOTS = {"constant": 1, "trend": 2, "smooth": 9}
-# In units of the weight of one good crossing.
-_DAMPING = 1e-3
-_STIFFNESSES = (0.03, 0.3, 3.0, 100.0)
-_FOLDS, _MOST_CROSSINGS_FOLDED = 4, 20_000
+_MOST_KNOTS = 200
+# In units of the weight of one good crossing: on a line's level, and on the step between knots.
+_DAMPINGS, _STIFFNESSES = (1e-3, 0.1, 1.0), (0.003, 0.1, 3.0, 100.0)
+_FOLDS, _MOST_CROSSINGS_FOLDED = 8, 10_000
+
+
+@dataclass(frozen=True)
+class _System:
+    """The correction is linear between knots. The last unknown is a bias shared by all ties."""
+
+    design: sparse.csr_array
+    misfit_nt: np.ndarray
+    # For each knot: its line, and whether that is a tie.
+    line: np.ndarray
+    is_tie: np.ndarray
+
+    def penalty(self, damping: float, of_lines: float, of_ties: float) -> sparse.csr_array:
+        count = len(self.line)
+        steps = sparse.eye_array(count - 1, count, k=1) - sparse.eye_array(count - 1, count)
+        stiffness = np.where(self.is_tie[1:], of_ties, of_lines) * (np.diff(self.line) == 0)
+        level = sparse.diags_array(damping / np.bincount(self.line)[self.line])
+        bending = steps.T @ sparse.diags_array(stiffness) @ steps
+        return sparse.block_diag([level + bending, [[1e-9]]], format="csr")
+
+    def solve(self, weight: np.ndarray, penalty: sparse.csr_array) -> np.ndarray:
+        weighted = self.design.T @ sparse.diags_array(weight)
+        normal = (weighted @ self.design + penalty).tocsc()
+        # It is positive definite, and pivoting would fill the factors in.
+        factors = splu(normal, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        return factors.solve(weighted @ self.misfit_nt)
+
+    def best_penalty(self, weight: np.ndarray) -> sparse.csr_array:
+        """The one that best predicts crossings left out of the fit, found one term at a time."""
+        fold = np.random.default_rng(0).permutation(len(weight)) % _FOLDS
+        folds = range(1 if len(weight) > _MOST_CROSSINGS_FOLDED else _FOLDS)
+
+        @cache
+        def left_out_error(terms: tuple[float, ...]) -> float:
+            penalty, error = self.penalty(*terms), 0.0
+            for out in (fold == k for k in folds):
+                residual = self.misfit_nt - self.design @ self.solve(weight * ~out, penalty)
+                error += np.sqrt(weight[out]) @ np.abs(residual[out])
+            return error
+
+        best: tuple[float, ...] = (_DAMPINGS[0], 3.0, 3.0)
+        bends = len(self.line) > self.line[-1] + 1
+        for place in (2, 1, 0, 2, 1) if bends else (0,):
+            options = _STIFFNESSES[::-1] if place else _DAMPINGS
+            best = min(((*best[:place], x, *best[place + 1 :]) for x in options), key=left_out_error)
+        return self.penalty(*best)
 
 
 def level_errors_nt(layout: Layout, crossovers: pd.DataFrame, kind: str) -> np.ndarray:
     """To subtract from each reading. Over the lines that are not ties it averages zero."""
-    knots, count = _KNOTS[kind], len(layout.lines)
-    place = _knot_places(layout, knots)
-    line, tie = (
-        _hats(at_rows(place, crossovers[f"{side}_row"].to_numpy()), count * knots)
+    crossings = np.bincount(crossovers[["line", "tie"]].to_numpy().ravel(), None, len(layout.lines))
+    most = {"constant": 1, "trend": 2, "smooth": _MOST_KNOTS}[kind]
+    knots = np.minimum(crossings + 1, most)
+    # Each reading's fractional position among all the lines' knots.
+    place, first = np.empty(len(layout.line)), np.cumsum(knots) - knots
+    for line, run in layout.runs.items():
+        place[run] = first[line] + np.linspace(0, knots[line] - 1, run.stop - run.start)
+    on_line, on_tie = (
+        _hats(at_rows(place, crossovers[f"{side}_row"].to_numpy()), knots.sum())
         for side in ("line", "tie")
     )
-    design, misfit = sparse.csr_array(line - tie), crossovers["misfit_nt"].to_numpy()
-    is_tie = layout.lines["tie"].to_numpy()
-    # A bias between all lines and all ties is free, and goes to the ties.
-    tie_knots = is_tie.repeat(knots).astype(float)
-    bias = design @ tie_knots
-    design = sparse.hstack([design, bias[:, None]], format="csr")
-    stiffness = (3.0, 3.0)
+    is_tie, misfit = layout.lines["tie"].to_numpy(), crossovers["misfit_nt"].to_numpy()
+    tie_knots, design = is_tie.repeat(knots), on_line - on_tie
+    design = sparse.hstack([design, (design @ tie_knots)[:, None]], format="csr")
+    system = _System(design, misfit, np.arange(len(knots)).repeat(knots), tie_knots)
     weight = _weights(crossovers, misfit - np.median(misfit), layout.step_m)
-    for round_ in range(5):
-        if round_ == 2 and knots > 1:
-            stiffness = _chosen_stiffness(design, misfit, weight, is_tie, knots)
-        solved = _solve(design, misfit, weight, _penalty(is_tie, knots, stiffness))
-        weight = _weights(crossovers, misfit - design @ solved, layout.step_m)
+    # The weights come from a stiff fit, which cannot bend to a bad crossing and so hide it.
+    stiff = system.penalty(_DAMPINGS[0], 3.0, 3.0)
+    for _ in range(3):
+        weight = _weights(crossovers, misfit - design @ system.solve(weight, stiff), layout.step_m)
+    solved = system.solve(weight, system.best_penalty(weight))
     errors = at_rows(solved[:-1] + solved[-1] * tie_knots, place)
-    on_lines = ~is_tie[layout.line]
-    return errors - errors[on_lines].mean()
-
-
-def _knot_places(layout: Layout, knots: int) -> np.ndarray:
-    """Each reading's fractional position in the list of all lines' knots."""
-    place = np.empty(len(layout.line))
-    for line, run in layout.runs.items():
-        share = np.linspace(0, 1, run.stop - run.start)
-        place[run] = line * knots + share * (knots - 1)
-    return place
+    return errors - errors[~is_tie[layout.line]].mean()
 
 
 def _hats(place: np.ndarray, count: int) -> sparse.csr_array:
@@ -63,36 +100,3 @@ def _hats(place: np.ndarray, count: int) -> sparse.csr_array:
 def _weights(crossovers: pd.DataFrame, residual: np.ndarray, step_m: float) -> np.ndarray:
     sd = misfit_sd_nt(crossovers, residual, step_m)
     return (sd.min() / sd) ** 2 / (1 + (residual / (3 * sd)) ** 2)
-
-
-def _penalty(is_tie: np.ndarray, knots: int, stiffness: tuple[float, float]) -> sparse.csr_array:
-    steps = np.diff(np.eye(knots), axis=0)
-    each = np.where(is_tie, stiffness[1], stiffness[0])
-    bending = sparse.kron(sparse.diags_array(each), steps.T @ steps)
-    damped = bending + _DAMPING / knots * sparse.eye_array(len(is_tie) * knots)
-    return sparse.block_diag([damped, [[1e-9]]], format="csr")
-
-
-def _solve(
-    design: sparse.csr_array, misfit: np.ndarray, weight: np.ndarray, penalty: sparse.csr_array
-) -> np.ndarray:
-    weighted = design.T @ sparse.diags_array(weight)
-    return spsolve((weighted @ design + penalty).tocsc(), weighted @ misfit, "MMD_AT_PLUS_A")
-
-
-def _chosen_stiffness(
-    design: sparse.csr_array, misfit: np.ndarray, weight: np.ndarray, is_tie: np.ndarray, knots: int
-) -> tuple[float, float]:
-    """For lines and for ties: the pair that best predicts crossings left out of the fit."""
-    fold = np.random.default_rng(0).permutation(len(misfit)) % _FOLDS
-
-    def left_out_error(stiffness: tuple[float, float]) -> float:
-        penalty, error = _penalty(is_tie, knots, stiffness), 0.0
-        for out in (
-            fold == k for k in range(1 if len(misfit) > _MOST_CROSSINGS_FOLDED else _FOLDS)
-        ):
-            solved = _solve(design, misfit, weight * ~out, penalty)
-            error += np.sqrt(weight[out]) @ np.abs(misfit - design @ solved)[out]
-        return error
-
-    return min(itertools.product(_STIFFNESSES[::-1], _STIFFNESSES[::-1]), key=left_out_error)

@@ -116,7 +116,7 @@ def _json_values(array: np.ndarray) -> list[object]:
 def from_records(records: Iterable[tuple[str, str]]) -> Columns:
     parts = []
     for layout, run in groupby(records, key=lambda record: record[0]):
-        rows = [json.loads(data) for _, data in run]
+        rows = json.loads(f"[{','.join(data for _, data in run)}]")
         parts.append(
             {
                 name: np.array([row[name] for row in rows], dtype=stored)

@@ -102,6 +102,13 @@ class SeriesTable:
                 return encoding.from_records(db.execute(query.format("records"), [series_id]))
             return encoding.from_chunks(db.execute(query.format("chunks"), [series_id]))
 
+    def column_names(self, series_id: int) -> set[str]:
+        with self._connection.reading() as db:
+            table = "records" if _keeps_records(db, series_id) else "chunks"
+            query = f"SELECT DISTINCT layout FROM {table} WHERE series_id = ?"
+            layouts = db.execute(query, [series_id]).fetchall()
+        return {name for (layout,) in layouts for name, _ in json.loads(layout)}
+
     def tail(self, kind: Kind, role: Role | None, rows: int) -> Columns:
         """The latest rows, unedited, of the series that ends last. Reads no more than it needs."""
         with self._connection.reading():

@@ -1,5 +1,6 @@
 """Rejecting, renaming and re-timing readings, in a way that can be undone."""
 
+from dataclasses import replace
 from typing import Any
 
 from gmfield.errors import InputError
@@ -16,9 +17,20 @@ def make_edit(
         raise InputError("Say which readings: --line, --station, --role, --file, --start or --end.")
     loaded = edited_series(store, selection.kind, selection.role)
     count = sum(int(selected(selection, series, columns).sum()) for series, columns in loaded)
+    if not count and selection.line and action == "reject" and (span := _found_line(store, selection.line)):
+        return make_edit(store, action, replace(selection, line=None, kind="magnetic", role="rover", **span), value, reason)
     if not count:
         raise InputError("No readings match, so nothing was changed. Times are UTC.")
     return store.edits.add(action, selection, value, reason), count
+
+
+def _found_line(store: Store, name: str) -> dict[str, Any]:
+    """The times of a line that was split from the track, whose name may not last."""
+    from gmfield.survey.magnetic.pipeline import magnetic_result
+
+    readings = magnetic_result(store).readings
+    time = readings["time"][readings["line"] == name].dropna()
+    return {"start_ns": time.min().value, "end_ns": time.max().value} if len(time) else {}
 
 
 def source_named(store: Store, name: str) -> int:

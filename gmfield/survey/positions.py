@@ -12,7 +12,7 @@ from gmfield.coordinates import (
     parse_crs,
     reproject,
 )
-from gmfield.sampling import bracketed, epoch_seconds
+from gmfield.sampling import bracketed, changes, epoch_seconds, slices
 from gmfield.store.frames import load_frame
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
@@ -35,6 +35,8 @@ def survey_crs(store: Store) -> CRS | None:
         if series.meta.get("crs") and is_metric(crs := parse_crs(series.meta["crs"])):
             return crs
     for series in stored:
+        if not {"longitude", "easting_m"} & store.series.column_names(series.id):
+            continue
         columns = store.series.columns(series.id)
         if series.meta.get("crs") and "easting_m" in columns and "longitude" not in columns:
             columns["longitude"], columns["latitude"] = reproject(
@@ -69,20 +71,24 @@ def _with_both_coordinates(store: Store, frame: pd.DataFrame) -> pd.DataFrame:
     )
     crs = survey_crs(store)
     if crs is not None:
+        named = {series.id: series.meta.get("crs") for series in store.series.all()}
         series_id = frame["series"].to_numpy()
-        for series in store.series.all():
-            in_degrees = (series_id == series.id) & np.isfinite(lon)
-            gridded = (series_id == series.id) & np.isfinite(east) & ~in_degrees
-            if gridded.any():
-                own = parse_crs(series.meta.get("crs") or crs)
-                lon[gridded], lat[gridded] = reproject(east[gridded], north[gridded], own, WGS84)
-                east[gridded], north[gridded] = reproject(east[gridded], north[gridded], own, crs)
-            if in_degrees.any():
-                # A file's own eastings may be in any zone; its degrees are unambiguous.
-                east[in_degrees], north[in_degrees] = reproject(
-                    lon[in_degrees], lat[in_degrees], WGS84, crs
-                )
+        for run in slices(changes(series_id)):
+            own = parse_crs(named[series_id[run.start]] or crs)
+            _complete(lon[run], lat[run], east[run], north[run], own, crs)
     return frame.assign(**dict(zip(POSITION_COLUMNS, (lon, lat, east, north, height), strict=True)))
+
+
+def _complete(
+    lon: np.ndarray, lat: np.ndarray, east: np.ndarray, north: np.ndarray, own: CRS, crs: CRS
+) -> None:
+    in_degrees = np.isfinite(lon)
+    if (gridded := np.isfinite(east) & ~in_degrees).any():
+        lon[gridded], lat[gridded] = reproject(east[gridded], north[gridded], own, WGS84)
+        east[gridded], north[gridded] = reproject(east[gridded], north[gridded], own, crs)
+    if in_degrees.any():
+        # A file's own eastings may be in any zone; its degrees are unambiguous.
+        east[in_degrees], north[in_degrees] = reproject(lon[in_degrees], lat[in_degrees], WGS84, crs)
 
 
 def _fill_from_fixes(store: Store, frame: pd.DataFrame) -> None:

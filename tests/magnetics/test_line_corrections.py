@@ -129,3 +129,11 @@ def test_osborne_crossovers(shared, store):
     ]
     assert len(both) > 0.99 * 2098
     assert_allclose(both["before_nt"], both["line_nt"] - both["tie_nt"], atol=0.02)
+
+
+def test_a_line_split_from_the_track_can_be_rejected_by_its_name(store, cli):
+    flight = Flight()
+    cli("edit", flight.save(store).path, "--line", "L3", "--reject")
+    rejected = magnetic_result(store).readings["flag_rejected"]
+    assert rejected[flight.part(2, 0.05, 0.95)].all()
+    assert not rejected[flight.part(3)].any()

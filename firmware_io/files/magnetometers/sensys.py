@@ -15,7 +15,7 @@ _DATE, _TIME = 17, 18
 
 
 def detect(document: Document) -> bool:
-    return any(line.startswith("Timestamp [ms]") and "B1x" in line for line in document.lines[:200])
+    return any("Timestamp [ms]" in line[:20] and "B1x" in line for line in document.lines[:200])
 
 
 def read(document: Document) -> list[Series]:
@@ -26,6 +26,7 @@ def read(document: Document) -> list[Series]:
         if tokens[0] == "Timestamp" or not started:
             started = started or tokens[0] == "Timestamp"
             return None
+        tokens = [token for token in tokens if token != ","][:19]
         dump.expect(tokens, 19)
         row = dump.numbers_at(tokens, {"bx_nt": 1, "by_nt": 2, "bz_nt": 3})
         row |= {

@@ -1,5 +1,6 @@
 """Which station or meter a reading, a listed position or a setting belongs to."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,14 @@ from scipy.spatial import KDTree
 
 from gmfield.store.store import Store
 
+# A spreadsheet may have made 16.0 of station 16.
+_WHOLE = re.compile(r"^(-?\d+)\.0+$")
+
 
 def keyed(store: Store, frame: pd.DataFrame) -> pd.DataFrame:
     line, name = (
-        frame[key].str.replace(r"^(-?\d+)\.0+$", r"\1", regex=True) for key in ("line", "station")
+        frame[key].map({text: _WHOLE.sub(r"\1", text) for text in frame[key].unique()}).astype(str)
+        for key in ("line", "station")
     )
     by_line = store.settings["gravity.station_key"] == "line_and_name"
     return frame.assign(station=line + "/" + name if by_line else name)
