@@ -28,6 +28,7 @@ start = time.perf_counter()
 a_m = terrain.varying_a_m(relief, terrain.Blocks(dem, points, 1000), points, observed, RADIUS_M)
 left = observed - relief.anomaly_nt(points, a_m, RADIUS_M)
 print(
-    f"inverted first: {time.perf_counter() - start:.0f} s; {observed.std():.0f} to {left.std():.0f} nT SD"
+    f"inverted first: {time.perf_counter() - start:.0f} s; {observed.std():.0f} to "
+    f"{left.std():.0f} nT SD"
 )
 print(f"peak {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")

@@ -125,6 +125,9 @@ def _read_columns(
     columns: Columns = {}
     unreadable: dict[int, str] = {}
     meta: dict[str, object] = {}
+    empty = np.logical_and.reduce(
+        [(cells == b"") | (cells == b"-") for cells in table.cells.values()]
+    )
     uses = Counter(place for places in mapping.values() for place in places)
     for done, (name, places) in enumerate(mapping.items()):
         table.document.progress(0.5 + 0.4 * done / len(mapping))
@@ -139,6 +142,7 @@ def _read_columns(
         columns["time"] = time
         unreadable |= dict.fromkeys(np.flatnonzero(bad).tolist(), "no valid date and time")
     table.cells.clear()
+    unreadable |= dict.fromkeys(np.flatnonzero(empty).tolist(), "no values")
     return columns, dict(sorted(unreadable.items())), meta
 
 

@@ -59,7 +59,9 @@ class _System:
         bends = len(self.line) > self.line[-1] + 1
         for place in (2, 1, 0, 2, 1) if bends else (0,):
             options = _STIFFNESSES[::-1] if place else _DAMPINGS
-            best = min(((*best[:place], x, *best[place + 1 :]) for x in options), key=left_out_error)
+            best = min(
+                ((*best[:place], x, *best[place + 1 :]) for x in options), key=left_out_error
+            )
         return self.penalty(*best)
 
 

@@ -77,7 +77,7 @@ def judge(
     if not checked:
         action = "Import or log readings first."
         findings.append(Finding("no_data", "warn", "There are no readings to check.", action))
-    findings.sort(key=lambda finding: (finding.severity != "fail", -len(finding.rows)))
+    findings.sort(key=lambda finding: finding.severity != "fail")
     return QcResult(
         findings[0].severity if findings else "pass",
         findings,

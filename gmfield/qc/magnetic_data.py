@@ -98,6 +98,7 @@ class MagneticData:
         sizes: tuple[np.ndarray | None, float, str],
         *words: str,
         clears: bool = True,
+        most: int = _MOST_STRETCHES,
     ) -> list[Finding]:
         """`sizes` is each reading's value (or None to count them), the limit and the unit.
 
@@ -117,7 +118,7 @@ class MagneticData:
                 rows=self.rover.index[rows].to_numpy(),
                 **place(self.rover, rows),
             )
-            for rows in stretches(self.not_measured_again(bad) if clears else bad)
+            for rows in stretches(self.not_measured_again(bad) if clears else bad, most)
         ]
 
 

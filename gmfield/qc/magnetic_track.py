@@ -18,14 +18,15 @@ def lost_fix(data: MagneticData, limits: Limits) -> list[Finding] | None:
         return None
     lost = settled(data.time_s, data.rover["flag_no_fix"].to_numpy(), data.fix_wait_s)
     stretch, limit = np.cumsum(changes(lost)), limits["lost_fix_readings"]
-    words = "No position for {}", "Walk this stretch again with a fix."
     sizes = np.bincount(stretch)[stretch], limit, "readings in a row"
-    return [
-        found
-        if (found.value or 0) > limit
-        else replace(found, severity="warn", action="Check the map for a hole here.", rows=())
-        for found in data.findings("lost_fix", "fail", lost, sizes, *words)
-    ]
+    long, what = sizes[0] > limit, "No position for {}"
+    failed = data.findings(
+        "lost_fix", "fail", lost & long, sizes, what, "Walk these again with a fix."
+    )
+    brief = data.findings(
+        "lost_fix", "warn", lost & ~long, sizes, what, "Check the map for holes.", most=1
+    )
+    return failed + [replace(found, rows=()) for found in brief]
 
 
 def _over_a_second(data: MagneticData) -> tuple[np.ndarray, np.ndarray] | None:

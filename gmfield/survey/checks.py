@@ -33,8 +33,8 @@ from gmfield.survey.waivers import with_waivers
 
 MAGNETIC_CHECKS = [
     *magnetic_base.CHECKS,
-    *magnetic_signal.CHECKS,
     *magnetic_track.CHECKS,
+    *magnetic_signal.CHECKS,
     *magnetic_lines.CHECKS,
 ]
 GRAVITY_CHECKS = [*gravity_readings.CHECKS, *gravity_network.CHECKS]

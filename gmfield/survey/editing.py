@@ -17,8 +17,19 @@ def make_edit(
         raise InputError("Say which readings: --line, --station, --role, --file, --start or --end.")
     loaded = edited_series(store, selection.kind, selection.role)
     count = sum(int(selected(selection, series, columns).sum()) for series, columns in loaded)
-    if not count and selection.line and action == "reject" and (span := _found_line(store, selection.line)):
-        return make_edit(store, action, replace(selection, line=None, kind="magnetic", role="rover", **span), value, reason)
+    if (
+        not count
+        and selection.line
+        and action == "reject"
+        and (span := _found_line(store, selection.line))
+    ):
+        return make_edit(
+            store,
+            action,
+            replace(selection, line=None, kind="magnetic", role="rover", **span),
+            value,
+            reason,
+        )
     if not count:
         raise InputError("No readings match, so nothing was changed. Times are UTC.")
     return store.edits.add(action, selection, value, reason), count

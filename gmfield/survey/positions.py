@@ -88,7 +88,9 @@ def _complete(
         east[gridded], north[gridded] = reproject(east[gridded], north[gridded], own, crs)
     if in_degrees.any():
         # A file's own eastings may be in any zone; its degrees are unambiguous.
-        east[in_degrees], north[in_degrees] = reproject(lon[in_degrees], lat[in_degrees], WGS84, crs)
+        east[in_degrees], north[in_degrees] = reproject(
+            lon[in_degrees], lat[in_degrees], WGS84, crs
+        )
 
 
 def _fill_from_fixes(store: Store, frame: pd.DataFrame) -> None:

@@ -43,7 +43,7 @@ def process_command(
     filled = {
         name: found
         for name, found in summaries.items()
-        if found.get("readings") or found.get("stations")
+        if found.get("readings") or found.get("stations") or found.get("underway")
     }
     if not filled:
         print("There are no rover or gravity readings to process yet.")

@@ -59,7 +59,7 @@ def adjusted(
         flag_relative=max(value for value, _ in known.values()) < LEAST_ABSOLUTE_MGAL,
         flag_not_tied=~stations.index.isin(tied),
         flag_undetermined=undetermined,
-        flag_open_loop=~stations.index.isin([*known, *_in_closed_loops(occupations, loops)]),
+        flag_open_loop=~stations.index.isin([*known, *_in_closed_loops(occupations)]),
         flag_inconsistent=(worst > _INCONSISTENT_MGAL)
         | (stations.index.isin(doubts["unresolved"]) & ~once),
         flag_tare=stations.index.isin(doubts["tare"]) & once,
@@ -103,9 +103,9 @@ def _model(store: Store, visits: pd.DataFrame, known_count: int, notes: list[str
     return Model(per_loop, degree, knots, tares, tuple(meters))
 
 
-def _in_closed_loops(occupations: pd.DataFrame, loops: pd.DataFrame) -> list[str]:
-    spans = loops[loops["closed"]].groupby("day").agg(start=("start", "min"), end=("end", "max"))
-    if spans.empty:
-        return []
-    visits = occupations.join(spans, on="day")
-    return visits["station"][visits["time"].between(visits["start"], visits["end"])].tolist()
+def _in_closed_loops(occupations: pd.DataFrame) -> pd.Series:
+    """The stations read between, or at, two visits to any one station on the same day."""
+    repeats = occupations.groupby(["day", "station"])["occupation"]
+    opened = (repeats.transform("max") > occupations["occupation"]) & (repeats.cumcount() == 0)
+    closed = (repeats.transform("max") == occupations["occupation"]) & (repeats.cumcount() > 0)
+    return occupations["station"][(opened.cumsum() > closed.cumsum()) | closed]

@@ -18,6 +18,12 @@ def gravity_summary(store: Store) -> dict[str, Any]:
         "stations": len(result.stations),
         "loops": len(result.loops),
     }
+    if streamed := sum(
+        s.row_count
+        for s in store.series.all("gravity")
+        if "counts" in store.series.column_names(s.id)
+    ):
+        summary["underway"] = streamed
     findings, adjusted = [], {}
     if result.adjustment:
         adjusted = {

@@ -89,18 +89,22 @@ def move_to_sensor(
 ) -> float:
     """Adds shift_east_m and shift_north_m, and moves the positions by them. Returns the lag."""
     settings, lag_s = store.settings, store.settings["magnetic.lag_s"]
+    timed = readings
+    if lag_s and readings["time"].isna().all():
+        notes.append("There are no times, so the lag is counted in readings.")
+        timed = readings.assign(time=pd.to_datetime(np.arange(len(readings)), unit="s"))
     if lag_s == "auto":
-        layout, rows = layout_of(readings, table, values)
+        layout, rows = layout_of(timed, table, values)
         lag_s = estimate_lag_s(layout, values[rows])
         if lag_s is None:
-            notes.append("No lag could be estimated. It needs timed lines run both ways.")
+            notes.append("No lag could be estimated. It needs lines run both ways.")
     offsets_m = [
         settings[f"magnetic.{name}_m"] for name in ("layback", "offset_forward", "offset_right")
     ]
     if lag_s or any(offsets_m):
         placed = readings["easting_m"].notna().to_numpy()
         was = readings[_PLACE[:2]].to_numpy(copy=True)
-        track = track_of(readings, np.flatnonzero(placed))
+        track = track_of(timed, np.flatnonzero(placed))
         readings.loc[placed, _PLACE] = sensor_places(track, lag_s or 0.0, *offsets_m).T
         readings[["shift_east_m", "shift_north_m"]] = readings[_PLACE[:2]].to_numpy() - was
         if crs := survey_crs(store):
