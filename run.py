@@ -2,7 +2,7 @@
 
 python run.py demo    any gmfield command, here the demo
 python run.py test    all tests, Rust and Python; further arguments go to pytest
-python run.py lint    ruff, mypy, rustfmt and clippy
+python run.py lint    ruff, mypy, the import rules, rustfmt and clippy
 """
 
 import hashlib
@@ -54,6 +54,7 @@ def main(arguments: list[str]) -> None:
         run(PYTHON, "-m", "ruff", "check")
         run(PYTHON, "-m", "ruff", "format", "--check")
         run(PYTHON, "-m", "mypy")
+        run(str(Path(PYTHON).with_name("lint-imports")), "--no-cache")
         run("cargo", "fmt", "--all", "--check")
         run("cargo", "clippy", "--workspace", "--all-targets", "--locked", "--", "-D", "warnings")
     else:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gmfield.errors import InputError
-from gmfield.store.identity import is_survey
+from gmfield.identity import is_survey
 
 
 @contextmanager

@@ -1,15 +1,25 @@
-"""The manual names every command, setting and public function, and start-up stays light."""
+"""The manual names every command, setting and public function, and its examples run."""
 
+import re
+import shlex
 import subprocess
 import sys
+from datetime import datetime
 from pathlib import Path
 
+import pandas as pd
+import pytest
 import typer.main
+from pyproj import Transformer
 
 import gmfield
 from gmfield.cli.app import app
 from gmfield.cli.main import load_commands
+from gmfield.demo.gravity_day import write_gravity_files
 from gmfield.settings.registry import SETTINGS
+from tests.flights import CRS_CODE, Flight
+from tests.released.surface import surface
+from tests.surveys import at
 
 ROOT = Path(__file__).parent.parent
 MANUAL = "".join(page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
@@ -29,3 +39,56 @@ def test_commands_and_the_logger_load_no_heavy_library():
         "print(*{'pandas', 'xarray', 'scipy', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
+
+
+def blocks(language, *pages):
+    found = [(page, (ROOT / page).read_text("utf-8")) for page in pages]
+    return [
+        pytest.param(block, id=page)
+        for page, text in found
+        for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+    ]
+
+
+@pytest.mark.parametrize(
+    "code", blocks("python", *(f"docs/{p.name}" for p in ROOT.glob("docs/*.md")))
+)
+def test_python_examples_run_and_print_what_they_say(code, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
+    printed = capsys.readouterr().out
+    assert all(said in printed for said in re.findall(r"^print\(.*\)  # (.*)", code, re.MULTILINE))
+
+
+@pytest.mark.parametrize(
+    "script", blocks("sh", "README.md", "docs/magnetics.md", "docs/gravity.md")[1:]
+)
+def test_a_days_commands_run_on_simulated_files(script, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    flight = Flight(lines=6, ties=2)
+    rover = pd.DataFrame(flight.columns()).rename(columns={"time": "time_utc"})
+    rover["lon"], rover["lat"] = Transformer.from_crs(CRS_CODE, 4326, always_xy=True).transform(
+        rover.pop("easting_m"), rover.pop("northing_m")
+    )
+    rover.assign(line=flight.line.clip(0) + 1)[flight.line >= 0].to_csv("rover.txt", index=False)
+    base = {"time_utc": at(flight.base_s), "field_nt": 51_000 + flight.variation_nt}
+    pd.DataFrame(base).to_csv("base.txt", index=False)
+    for path, name in zip(
+        write_gravity_files(tmp_path, datetime(2024, 3, 16)),
+        ("meter.txt", "positions.csv"),
+        strict=True,
+    ):
+        path.rename(name)
+    for words in map(shlex.split, (line.partition("#")[0] for line in script.splitlines())):
+        if words[0] == "gmfield" and words[1] != "serve":
+            assert cli(*words[1:], status=None).status in ((0, 1) if words[1] == "qc" else (0,))
+
+
+def test_every_command_in_the_manual_takes_the_flags_shown():
+    known = surface()
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for command, rest in re.findall(
+            r"^gmfield (\w+)([^#\n]*)", page.read_text("utf-8"), re.MULTILINE
+        ):
+            for flag in re.findall(r" (--[\w-]+)", rest):
+                assert f"gmfield {command} {flag}" in known, page

@@ -8,7 +8,13 @@ import typer
 
 import gmfield
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# Plain help, since loading Rich for it would more than double the wait.
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 
 SurveyArgument = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey file.")]
 SourceArgument = Annotated[

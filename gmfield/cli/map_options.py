@@ -80,7 +80,7 @@ def load_source(
 ) -> Source:
     """A grid file as it is, or readings as a grid; or as a profile, if they cover no area."""
     from gmfield.grids.reading import is_grid_file
-    from gmfield.store.identity import is_survey
+    from gmfield.identity import is_survey
     from gmfield.survey import maps
 
     if not is_survey(path) and is_grid_file(path):

@@ -40,5 +40,14 @@ def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
 
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(escape(description), total=1.0)
-        yield lambda fraction: bar.update(task, completed=fraction)
+        task = bar.add_task(escape(description), total=None)
+        yield lambda fraction: bar.update(task, completed=fraction, total=1.0)
+
+
+@contextmanager
+def working(description: str) -> Iterator[None]:
+    """A moving bar while a survey is processed, which fills during a terrain correction."""
+    from gmfield.survey.costly import reporting_to
+
+    with progress_bar(description) as progress, reporting_to(progress):
+        yield

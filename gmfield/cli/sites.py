@@ -29,8 +29,8 @@ def opened_site(
 ) -> Iterator[tuple["Store | None", "Site", "xr.DataArray", list[str]]]:
     """The array is a grid file's grid; or else empty, with the survey's CRS and main field."""
     from gmfield.grids.reading import is_grid_file
+    from gmfield.identity import is_survey
     from gmfield.interpret.sites import Site
-    from gmfield.store.identity import is_survey
     from gmfield.survey.targets import survey_centre, survey_site
 
     if unit or (not is_survey(path) and is_grid_file(path)):

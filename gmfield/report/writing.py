@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
 
 from gmfield.atomic import atomic_output
 from gmfield.errors import InputError
@@ -20,8 +21,8 @@ from gmfield.qc import gravity_network, magnetic_lines
 from gmfield.report.pictures import draw_base, embedded, mark_places
 from gmfield.sampling import changes, epoch_seconds
 from gmfield.store.store import Store
-from gmfield.survey.checks import check_survey, magnetic_data
-from gmfield.survey.exporting import result_table
+from gmfield.survey.checks import check_survey, magnetic_data, remeasure_table
+from gmfield.survey.derived import derived
 from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.survey.gravity.summary import gravity_summary
 from gmfield.survey.magnetic.pipeline import magnetic_result, usable
@@ -65,14 +66,13 @@ def _shown(value: Any, decimals: int | None = None) -> str:
 
 def _content(store: Store) -> dict[str, Any]:
     magnetic, gravity = magnetic_result(store), gravity_result(store)
-    places, missing = result_table(store, "remeasure"), list[str]()
+    places, missing = remeasure_table(store), list[str]()
     summaries = {"Magnetics": magnetic_summary(store), "Gravity": gravity_summary(store)}
-    best = [next((c for c in channels(store) if c.endswith(unit)), "") for unit in ("_nt", "_mgal")]
 
     def attempt(what: str, make: Callable[[str], Any]) -> list[Any]:
         """A survey too small for a map or a depth still gets its report."""
         made = []
-        for channel in filter(None, best):
+        for channel in best_channels(store):
             try:
                 made.append(make(channel))
             except InputError as reason:
@@ -94,12 +94,12 @@ def _content(store: Store) -> dict[str, Any]:
         "places": places.to_dict("records"),
         "days": _production(store),
         "progress": plan_progress(store),
-        "maps": attempt("map", lambda channel: _map(store, channel, places)),
+        "maps": attempt("map", lambda channel: embedded(channel_map(store, channel))),
         "base": embedded(draw_base(magnetic.base, magnetic.readings["time"])) if has_base else None,
         "drift": embedded(draw_drift(gravity.occupations)) if gravity.adjustment else None,
         "loops": gravity.loops.to_dict("records"),
         "repeats": repeats,
-        "targets": kept_targets(store) or [*chain(*attempt("depth", partial(_targets, store)))],
+        "targets": kept_targets(store) or [*chain(*attempt("depth", partial(depth_rows, store)))],
         "missing": missing,
         "summaries": {
             k: found for k, found in summaries.items() if found["readings"] or found.get("stations")
@@ -110,16 +110,22 @@ def _content(store: Store) -> dict[str, Any]:
     }
 
 
-def _targets(store: Store, channel: str) -> list[dict[str, Any]]:
+def best_channels(store: Store) -> list[str]:
+    """The most corrected of each method that has any."""
+    firsts = (next((c for c in channels(store) if c.endswith(u)), "") for u in ("_nt", "_mgal"))
+    return [channel for channel in firsts if channel]
+
+
+@derived
+def depth_rows(store: Store, channel: str) -> list[dict[str, Any]]:
     rows = map(target_row, all_targets(store, channel, _TARGETS_SHOWN))
     return [row for row in rows if row["depth_m"] is not None]
 
 
-def _map(store: Store, channel: str, places: pd.DataFrame) -> str:
-    points = survey_points(store, channel)
+def channel_map(store: Store, channel: str) -> Figure:
+    points, places = survey_points(store, channel), remeasure_table(store)
     figure = draw_map(survey_grid(store, channel), points.easting_m, points.northing_m)
-    from_gravity = places["kind"] == "station"
-    return embedded(mark_places(figure, places[from_gravity == channel.endswith("_mgal")]))
+    return mark_places(figure, places[(places["kind"] == "station") == channel.endswith("_mgal")])
 
 
 def _production(store: Store) -> list[dict[str, Any]]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gmfield.atomic import atomic_output
 from gmfield.errors import SurveyFileError
-from gmfield.store.identity import is_survey
+from gmfield.identity import is_survey
 from gmfield.store.schema import FORMAT_VERSION, migrations
 from gmfield.store.sqlite import Database
 

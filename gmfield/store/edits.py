@@ -25,6 +25,8 @@ class Selection:
     # Both ends are included.
     start_ns: int | None = None
     end_ns: int | None = None
+    # Set by a merge: the sources of the survey in which the edit was made.
+    among_sources: list[int] | None = None
 
 
 @dataclass(frozen=True)

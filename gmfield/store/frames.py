@@ -21,12 +21,18 @@ def load_frame(store: Store, kind: Kind, role: Role | None = None) -> pd.DataFra
     loaded = sorted(edited_series(store, kind, role), key=lambda pair: pair[0].first_ns or 0)
     lengths = [len(columns["time"]) for _, columns in loaded]
     joined = concatenated([columns for _, columns in loaded] or [_completed({}, 0)])
+    loaded = [(series, {}) for series, _ in loaded]  # frees the parts
     frame = pd.DataFrame(
         {n: _text_column(v) if v.dtype.kind == "U" else v for n, v in joined.items()}, copy=False
     )
     frame["series"] = np.repeat(np.array([s.id for s, _ in loaded], dtype=np.int32), lengths)
-    frame["instrument"] = _repeated_text([s.instrument for s, _ in loaded], lengths)
-    frame["role"] = _repeated_text([s.role for s, _ in loaded], lengths)
+    for name in ("instrument", "role"):
+        texts = [getattr(series, name) for series, _ in loaded]
+        # A byte a row for the fast series, in place of eight.
+        fast = kind in ("magnetic", "fixes")
+        frame[name] = (
+            pd.Categorical(texts).repeat(lengths) if fast else _repeated_text(texts, lengths)
+        )
     return frame
 
 
@@ -41,7 +47,10 @@ def edited_series(
         logged = {source.id for source in store.sources.all() if source.origin != "file"}
     for series, columns in loaded:
         if line_events and series.source_id in logged and series.role != "base":
-            _name_lines(columns, line_events)
+            own = series.source_id
+            _name_lines(
+                columns, [e for e in line_events if own in e.detail.get("among_sources", [own])]
+            )
         for edit in edits:
             _apply(edit, series, columns)
     return loaded
@@ -121,6 +130,7 @@ def selected(selection: Selection, series: StoredSeries, columns: Columns) -> np
         selection.kind in (None, series.kind)
         and selection.role in (None, series.role)
         and selection.source_id in (None, series.source_id)
+        and (selection.among_sources is None or series.source_id in selection.among_sources)
     )
     mask = np.full(len(columns["time"]), applies)
     if selection.station is not None:

@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from gmfield.store.identity import is_survey
+from gmfield.identity import is_survey
 
 
 def chosen_settings(path: Path) -> dict[str, Any]:

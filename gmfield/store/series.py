@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from firmware_io.records import Columns, Kind, Role, Series
+from gmfield.errors import SurveyFileError
 from gmfield.store import encoding
 from gmfield.store.connection import Connection
 from gmfield.store.sqlite import Database
@@ -98,9 +99,15 @@ class SeriesTable:
         """Every row of one series, unedited."""
         with self._connection.reading() as db:
             query = "SELECT layout, data FROM {} WHERE series_id = ? ORDER BY id"
-            if _keeps_records(db, series_id):
-                return encoding.from_records(db.execute(query.format("records"), [series_id]))
-            return encoding.from_chunks(db.execute(query.format("chunks"), [series_id]))
+            try:
+                if _keeps_records(db, series_id):
+                    return encoding.from_records(db.execute(query.format("records"), [series_id]))
+                return encoding.from_chunks(db.execute(query.format("chunks"), [series_id]))
+            except (ValueError, TypeError, KeyError) as error:
+                raise SurveyFileError(
+                    f"{self._connection.path} is damaged: some readings cannot be decoded. "
+                    "gmfield check says which."
+                ) from error
 
     def column_names(self, series_id: int) -> set[str]:
         with self._connection.reading() as db:

@@ -11,9 +11,11 @@ from gmfield.store.connection import Connection, create_file
 from gmfield.store.documents import Documents
 from gmfield.store.edits import Edits
 from gmfield.store.events import Events
+from gmfield.store.merging import Merged, merge
 from gmfield.store.series import SeriesTable
 from gmfield.store.settings import Settings
 from gmfield.store.sources import Sources
+from gmfield.store.sqlite import Database
 
 
 class Store:
@@ -49,9 +51,12 @@ class Store:
         """Everything written inside lands together or not at all. Blocks may nest."""
         return self._connection.writing(changes_results=False)
 
-    def reading(self) -> AbstractContextManager[object]:
+    def reading(self) -> AbstractContextManager[Database]:
         """Everything read inside comes from one moment."""
         return self._connection.reading()
+
+    def merge(self, other: "Store", other_crs: str | None) -> Merged:
+        return merge(self._connection, other._connection, other_crs)
 
     def copy_to(self, path: Path) -> None:
         """Write the survey as it is at one moment, in one file, even while it is being logged."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from firmware_io.files.document import ReadOptions
 from gmfield.errors import InputError
-from gmfield.store.identity import is_survey
+from gmfield.identity import is_survey
 from gmfield.store.store import Store
 from gmfield.survey.importing import ImportedFile, import_files
 

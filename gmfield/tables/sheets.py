@@ -7,17 +7,32 @@ import xlsxwriter
 from pyproj import CRS
 
 from gmfield.errors import InputError
+from gmfield.tables.cells import printable
 
+_ROWS_AT_ONCE = 50_000
 _MOST_SHEET_ROWS = 1_048_575
 
 
 def write_csv(table: pd.DataFrame, path: Path, crs: CRS | None) -> None:
-    text = {
-        name: column.map({cell: _inert(cell) for cell in column.unique()})
-        for name, column in table.items()
-        if column.dtype.kind != "f"
-    }
-    table.assign(**text).to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+    """Takes the table as it is, and makes it printable part by part, since it may be huge."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(_quoted(str(name)) for name in table) + "\n")
+        for start in range(0, len(table), _ROWS_AT_ONCE):
+            part = printable(table.iloc[start : start + _ROWS_AT_ONCE])
+            rows = zip(*(_cells(column) for _, column in part.items()), strict=True)
+            file.write("\n".join(map(",".join, rows)) + "\n")
+
+
+def _cells(column: pd.Series) -> list[str]:
+    if column.dtype.kind == "f":
+        return ["" if text == "nan" else text for text in map(repr, column.tolist())]
+    if str(column.name).endswith("_utc"):
+        return column.tolist()
+    return column.map({cell: _quoted(_inert(cell)) for cell in column.unique()}).tolist()
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',"\r\n') else text
 
 
 def _inert(text: str) -> str:

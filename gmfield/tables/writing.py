@@ -37,6 +37,8 @@ def write_table(table: pd.DataFrame, path: Path, crs: CRS | None) -> int:
     if ending in _WRITERS:
         table = table.drop(columns="path", errors="ignore")
     with atomic_output(path) as draft:
-        (_WRITERS | _MAP_WRITERS)[ending](printable(table), draft, crs)
+        (_WRITERS | _MAP_WRITERS)[ending](
+            table if ending == ".csv" else printable(table), draft, crs
+        )
     placed_only = ending == ".gpx" and "path" not in table
     return int(table["longitude"].count()) if placed_only else len(table)

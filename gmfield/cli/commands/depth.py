@@ -59,8 +59,8 @@ def depth_command(
 
     from gmfield.coordinates import parse_crs
     from gmfield.figures import save_figure
+    from gmfield.identity import is_survey
     from gmfield.interpret import drawing, sites, wording
-    from gmfield.store.identity import is_survey
     from gmfield.survey.maps import survey_grid
     from gmfield.survey.targets import keep_targets
     from gmfield.tables.writing import write_table

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gmfield.cli.app import JsonOption, SurveyArgument, app
-from gmfield.cli.output import print_json, print_warnings
+from gmfield.cli.output import print_json, print_warnings, working
 from gmfield.survey.table_names import TableName
 
 
@@ -32,7 +32,8 @@ def export_command(
     from gmfield.survey.provenance import provenance
 
     with Store.open(survey) as store, store.reading():
-        name, rows, left_out = export_table(store, out, table)
+        with working("Exporting"):
+            name, rows, left_out = export_table(store, out, table)
         if left_out:
             print_warnings(
                 [f"{left_out:,} rows have no position, and this format cannot hold them."]

@@ -89,8 +89,8 @@ def fit_command(
 ) -> None:
     """Fit bodies to any mix of field components, with or without a starting model."""
     from gmfield.figures import save_figure
+    from gmfield.identity import is_survey
     from gmfield.interpret.fitting.drawing import draw_fit
-    from gmfield.store.identity import is_survey
     from gmfield.survey.models import fit_selection, keep_model
 
     if model and (shape or count or induced or demagnetise or {susceptibility, density} != {None}):
@@ -202,7 +202,7 @@ def _opened(
     import xarray as xr
 
     from gmfield.grids.reading import is_grid_file
-    from gmfield.store.identity import is_survey
+    from gmfield.identity import is_survey
     from gmfield.survey.component_tables import read_components
     from gmfield.survey.models import select
 

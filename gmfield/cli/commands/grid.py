@@ -54,7 +54,7 @@ def grid_command(
 ) -> None:
     """Grid the readings, and write the grid, a map, or both. A grid file is taken as it is."""
     from gmfield.grids.reading import is_grid_file
-    from gmfield.store.identity import is_survey
+    from gmfield.identity import is_survey
     from gmfield.survey.maps import sources_grid, survey_grid, survey_points
 
     mapping.check_figure_name(plot)

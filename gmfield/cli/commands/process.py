@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gmfield.cli.app import JsonOption, PlotOption, SurveyArgument, app
-from gmfield.cli.output import print_json, print_table, print_warnings
+from gmfield.cli.output import print_json, print_table, print_warnings, working
 from gmfield.cli.read_options import assignments
 from gmfield.errors import InputError
 
@@ -34,7 +34,8 @@ def process_command(
     with Store.open(survey) as store:
         if settings:
             store.settings.update(assignments("--set", settings))
-        summaries = {"magnetic": magnetic_summary(store), "gravity": gravity_summary(store)}
+        with working("Processing"):
+            summaries = {"magnetic": magnetic_summary(store), "gravity": gravity_summary(store)}
         if plot:
             _plot_steps(store, plot)
     if as_json:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gmfield.cli.app import DurationOption, JsonOption, SurveyArgument, app
-from gmfield.cli.output import print_json
+from gmfield.cli.output import print_json, working
 from gmfield.naming import counted
 
 if TYPE_CHECKING:
@@ -45,7 +45,8 @@ def qc_command(
         if watch:
             _watch(store, duration, while_logging)
             return
-        result, places = check_survey(store), remeasure_table(store)
+        with working("Checking"):
+            result, places = check_survey(store), remeasure_table(store)
         if remeasure:
             from gmfield.survey.exporting import export_table
 

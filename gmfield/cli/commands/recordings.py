@@ -120,7 +120,7 @@ def replay_command(
     from gmfield.acquire.recordings import captured_run, stored_runs
     from gmfield.acquire.replay import replay_into
     from gmfield.acquire.requests import PortRequest, channel_for, log_settings
-    from gmfield.store.identity import is_survey
+    from gmfield.identity import is_survey
     from gmfield.store.store import Store
 
     if math.isnan(speed):

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gmfield.cli.app import JsonOption, SurveyArgument, app
-from gmfield.cli.output import print_json
+from gmfield.cli.output import print_json, working
 
 
 @app.command("report")
@@ -20,7 +20,7 @@ def report_command(
     from gmfield.store.store import Store
     from gmfield.survey.checks import check_survey
 
-    with Store.open(survey) as store, store.reading():
+    with Store.open(survey) as store, store.reading(), working("Writing the report"):
         write_report(store, out)
         verdict = check_survey(store).verdict
     if as_json:

@@ -1,0 +1,71 @@
+"""gmfield quicklook."""
+
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gmfield.cli.app import JsonOption, app
+from gmfield.cli.commands.qc import QC_FAILED, print_verdict
+from gmfield.cli.output import print_json, print_table, print_warnings, progress_bar
+from gmfield.cli.read_options import file_warnings, with_read_options
+from gmfield.errors import InputError
+
+if TYPE_CHECKING:
+    from firmware_io.files.document import ReadOptions
+
+
+@app.command("quicklook")
+@with_read_options
+def quicklook_command(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Files, archives or folders.")
+    ],
+    options: "ReadOptions",
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: a new folder here, quicklook.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """From raw files to the verdict, a map, depths and the report, in one step."""
+    from gmfield.report.quicklook import write_products
+    from gmfield.store.store import Store
+    from gmfield.survey.checks import check_survey
+    from gmfield.survey.importing import import_files
+
+    names = (Path("quicklook" + f"-{number}" * (number > 1)) for number in count(1))
+    folder = out or next(path for path in names if not path.exists())
+    is_new = not folder.exists()
+    folder.mkdir(exist_ok=True)
+    try:
+        with progress_bar("Importing") as progress:
+            imported = import_files(folder / "survey.gmf", files, options, progress)
+    except (InputError, OSError):
+        if is_new and not any(folder.iterdir()):
+            folder.rmdir()
+        raise
+    with Store.open(folder / "survey.gmf") as store, progress_bar("Processing") as progress:
+        made, result = write_products(store, folder, progress), check_survey(store)
+    warnings = [warning for file in imported for warning in file_warnings(file)] + made.warnings
+    if as_json:
+        print_json(vars(result) | vars(made) | {"survey": store.path, "warnings": warnings})
+    else:
+        print_verdict(result)
+        if made.targets:
+            print_table(
+                ["target", "shape", "m below the sensor", "90 % interval"],
+                (
+                    [
+                        t["name"],
+                        t["shape"],
+                        f"{t['depth_m']:.1f}",
+                        "{depth_low_m:.1f} to {depth_high_m:.1f}".format(**t),
+                    ]
+                    for t in made.targets
+                ),
+            )
+        print_warnings(warnings)
+        print(f"In {folder}: {', '.join(path.name for path in [store.path, *made.files])}")
+    if result.verdict == "fail":
+        raise typer.Exit(QC_FAILED)

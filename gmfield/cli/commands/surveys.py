@@ -1,0 +1,63 @@
+"""gmfield merge and gmfield check."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gmfield.cli.app import JsonOption, SurveyArgument, app
+from gmfield.cli.output import print_json, print_warnings, progress_bar
+from gmfield.errors import InputError
+from gmfield.naming import counted
+
+
+@app.command("merge")
+def merge_command(
+    survey: SurveyArgument,
+    others: Annotated[list[Path], typer.Argument(metavar="OTHER...", help="They are not changed.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Add other crews' surveys to one, with their edits and no duplicates. All go in, or none."""
+    from contextlib import ExitStack
+
+    from gmfield.store.store import Store
+    from gmfield.survey.positions import survey_crs
+
+    with ExitStack() as opened:
+        theirs = [opened.enter_context(Store.open(path)) for path in others]
+        if survey.exists() and any(survey.samefile(path) for path in others):
+            raise InputError(f"{survey} cannot be merged into itself. Name it once, first.")
+        systems = [survey_crs(other) for other in theirs]
+        store = opened.enter_context(Store.open(survey, create=True))
+        with store.writing():
+            results = [
+                store.merge(other, crs.to_string() if crs else None)
+                for other, crs in zip(theirs, systems, strict=True)
+            ]
+    if as_json:
+        print_json(
+            {"surveys": [{"file": p} | vars(r) for p, r in zip(others, results, strict=True)]}
+        )
+        return
+    for path, result in zip(others, results, strict=True):
+        print(f"{path}: {counted(result.sources, 'new source')}, {counted(result.edits, 'edit')}")
+        print_warnings(result.warnings)
+
+
+@app.command("check")
+def check_command(survey: SurveyArgument, as_json: JsonOption = False) -> None:
+    """Verify a survey file: its pages, its files' hashes and its readings. It is not changed."""
+    from gmfield.store.store import Store
+    from gmfield.store.verifying import faults_in
+
+    with Store.open(survey) as store, progress_bar("Checking") as progress:
+        if faults := faults_in(store, progress):
+            raise InputError(
+                f"{survey} is damaged, and was left untouched. {' '.join(faults[:10])} Go back to "
+                "a copy, or import the field files into a new survey."
+            )
+        sources, rows = len(store.sources.all()), sum(s.row_count for s in store.series.all())
+    if as_json:
+        print_json({"whole": True, "sources": sources, "rows": rows})
+    else:
+        print(f"{survey} is whole: {counted(sources, 'source')}, {counted(rows, 'row')}.")
