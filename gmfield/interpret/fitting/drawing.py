@@ -8,9 +8,10 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from gmfield.figures import new_figure
-from gmfield.interpret.fitting.model import Model, is_long
+from gmfield.interpret.fitting.model import Model
 from gmfield.interpret.fitting.observations import line_of, unit_of
 from gmfield.interpret.fitting.results import BodyFit
+from gmfield.interpret.fitting.sections import outline_on, section_way
 
 
 def draw_fit(fit: BodyFit) -> Figure:
@@ -38,7 +39,7 @@ def _figure(
     figure.suptitle(title)
     above, below = figure.subfigures(2, height_ratios=[2.5 * len(fields), 3.8], squeeze=False)[:, 0]
     line = line_of(points)
-    way = _across(model) if line is None else line
+    way = section_way(model, points)
     # Map coordinates are long, so distances are from a round number nearby.
     origin = np.round(points[:2].mean(axis=1), -3) * (np.abs(points[:2]).max() > 1e5)
     places = points[:2].T - origin
@@ -62,15 +63,6 @@ def _figure(
     plan.locator_params(nbins=5)
     plan.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
     return figure
-
-
-def _across(model: Model) -> np.ndarray:
-    """The direction of the section: across the first body, and its longer side if it has one."""
-    body = model.bodies[0]
-    x, y, _ = body.across
-    is_turned = body.values.get("width_m", 0) > body.values.get("length_m", np.inf)
-    way = np.array([-y, x] if is_turned else [x, y])
-    return way if way[np.argmax(np.abs(way))] > 0 else -way
 
 
 def _draw_maps(
@@ -116,13 +108,8 @@ def _draw_section(
     axes.plot(x, points[2], "k.", ms=1)
     ceiling_m, floor_m = points[2].max(), points[2].min()
     for i, body in enumerate(model.bodies):
-        outline, middle = body.section(far_m), ([body.easting_m, body.northing_m] - origin) @ way
-        if is_long(body.shape):
-            along = middle + outline[:, 0] * (body.across[:2] @ way)
-        else:
-            half_m = np.ptp(body.plan(far_m) @ way) / 2
-            along = middle + outline[:, 0] * half_m / outline[:, 0].max()
-        axes.fill(along, outline[:, 1], color=f"C{i}", alpha=0.6)
+        outline = outline_on(body, origin, way, far_m)
+        axes.fill(*outline.T, color=f"C{i}", alpha=0.6)
         floor_m = min(floor_m, max(outline[:, 1].min(), body.top_m - far_m / 2))
     margin_m = 0.08 * (ceiling_m - floor_m) or 1.0
     axes.set(
