@@ -79,8 +79,7 @@ def _copy(store: Store, path: Path, _: Layer) -> list[str]:
 
 
 def _report(store: Store, path: Path, _: Layer) -> list[str]:
-    with store.reading():
-        write_report(store, path)
+    write_report(store, path)
     return []
 
 

@@ -41,7 +41,7 @@ def offers(path: SurveyPath) -> list[Offer]:
     from gmfield.survey.maps import channels
     from gmfield.web.products import PRODUCTS
 
-    with Store.open(path) as store:
+    with Store.open(path) as store, store.reading():
         return [
             Offer(
                 product=name,
@@ -67,7 +67,7 @@ def export(work: Work, order: Order) -> Download:
     layer = [order.channel, order.transform] if product.by_channel else []
     parts = [re.sub(r"\W", "", part)[:40] for part in (order.product, *layer) if part]
     stem = "-".join([work.survey.stem, *parts])
-    with Store.open(work.survey) as store:
+    with Store.open(work.survey) as store, store.reading():
         warnings = product.write(store, folder / f"{stem}.{order.format}", order)
     _as_one_file(folder, stem)
     file = work.download(key)

@@ -2,7 +2,16 @@
 import { offlineError } from "./api.js";
 import { el } from "./dom.js";
 
-const CONFIG = { displayModeBar: false, responsive: true, showTips: false, showSendToCloud: false, doubleClick: "autosize" };
+const CONFIG = {
+  displayModeBar: false,
+  showSendToCloud: false,
+  showTips: false,
+  responsive: true,
+  doubleClick: "autosize",
+  // Dates in figures read the same in every language.
+  locale: "iso",
+  locales: { iso: { format: { dayMonthYear: "%Y-%m-%d", dayMonth: "%m-%d", month: "%Y-%m" } } },
+};
 
 export const colour = (name) =>
   getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();

@@ -7,8 +7,9 @@ import { button } from "../widgets.js";
 const TAP_PX = 12;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
-function showScale(bar, metresPerPx) {
-  const most = 110 * metresPerPx;
+function showScale(bar, axesM, axesPx) {
+  const metresPerPx = axesM / axesPx;
+  const most = Math.min(110, axesPx / 3) * metresPerPx;
   const decade = 10 ** Math.floor(Math.log10(most));
   const length = decade * [5, 2, 1].find((step) => step * decade <= most);
   bar.style.width = `${length / metresPerPx}px`;
@@ -48,7 +49,7 @@ export function mapFrame(size, onPick = () => {}) {
     if (!axes.width) return;
     const box = { left: axes.left - whole.left, top: axes.top - whole.top, width: axes.width, height: axes.height };
     for (const [name, px] of Object.entries(box)) glass.style[name] = `${px}px`;
-    showScale(bar, (view()[2] - view()[0]) / axes.width);
+    showScale(bar, view()[2] - view()[0], axes.width);
   }
 
   function pick(place) {

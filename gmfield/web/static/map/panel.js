@@ -44,7 +44,7 @@ export function mapPanel({ size = "", shown, offered = [], cuts = false, transfo
   const [backdrop, transform] = [backdropControls(), transforms && transformChoice()];
   const layer = () => ({ channel: shared.channel, ...(transforms && shared.transform) });
   const switches = offered.map((name) => w.toggle(t(`layer.${name}`), name in on, (is) => (on[name] = is)));
-  const tools = el("div", { class: "row", hidden: true }, channel, transform.choice, cuts && w.toggle(t("map.cut"), false, frame.setCutting));
+  const tools = el("div", { class: "row tools", hidden: true }, channel, transform.choice, cuts && w.toggle(t("map.cut"), false, frame.setCutting));
   const extras = el("div", { class: "row", hidden: true }, switches, offered.includes("colours") && [backdrop.add, backdrop.remove]);
   const [none, caveats] = [w.stack(w.empty(t("working"))), w.hint()];
   const [getMap, getDetail, getQuality, getBackdrop, getPlan] = ["/map", "/map", "/qc", "/backdrop", "/plan"].map(remembering);
@@ -72,36 +72,43 @@ export function mapPanel({ size = "", shown, offered = [], cuts = false, transfo
 
   async function update() {
     const query = { ...layer(), contours: Boolean(on.contours) };
+    // Asked together, they share one processing of a growing survey. The first map waits for neither.
+    const marks = Promise.all([on.plan && getPlan(), on.findings && getQuality()]);
+    marks.catch(() => {});
     const map = await getMap(query);
     if (transform) await transform.load();
     showChoices(map);
-    const plan = on.plan && (await getPlan());
-    const planTraces = plan ? layers.planned([...plan.lines, ...plan.stations.map((place) => [place])]) : [];
-    if (!map.grid) {
-      [frame.element.hidden, caveats.textContent] = [!plan, ""];
-      return plan && frame.draw(planTraces, plan.crs);
-    }
-    const quality = on.findings && (await getQuality());
-    coarsened = map.grid.coarsened;
+    coarsened = Boolean(map.grid?.coarsened);
     const window_m = zoomedWindow();
     const detail = window_m && (await getDetail({ ...query, window_m })).grid;
-    const [grid, picture] = [detail ?? map.grid, await getBackdrop()];
+    const picture = await getBackdrop();
+    if (map.grid && frame.element.hidden) await show(map, detail, picture);
+    await show(map, detail, picture, ...(await marks));
+    if (map.grid && shared.wanted) await frame.centreOn(shared.wanted);
+    shared.wanted = null;
+  }
+
+  async function show(map, detail, picture, plan, quality) {
+    const planned = plan ? layers.planned([...plan.lines, ...plan.stations.map((place) => [place])]) : [];
+    const [grid, images] = [detail ?? map.grid, picture ? [layers.backdropImage(picture)] : []];
+    if (!grid) {
+      [frame.element.hidden, caveats.textContent] = [!plan, ""];
+      return plan && frame.draw(planned, plan.crs, images);
+    }
     backdrop.remove.hidden = !picture;
     const opacity = on.colours ? (picture || document.documentElement.dataset.theme === "night" ? 0.65 : 1) : 0;
     const traces = [
-      layers.heatMap(map.grid, { opacity: detail && picture ? 0 : opacity }),
+      layers.heatMap(map.grid, { opacity: detail && opacity < 1 ? 0 : opacity }),
       detail && layers.heatMap(detail, { opacity, showscale: false }),
       on.contours && layers.contourLines(grid),
       on.track && layers.track(grid, map.channel.endsWith("_mgal")),
-      planTraces,
+      planned,
       quality && [...layers.remeasured(quality.remeasure.filter((place) => place.checks !== "plan")), layers.findingMarks(quality.findings)],
       overlay(),
     ];
     const interval = grid.contour_interval && t("map.interval", { value: +rounded(grid.contour_interval), unit: grid.unit });
     caveats.textContent = [interval, ...grid.warnings].filter(Boolean).join(" ");
-    await frame.draw(traces.flat().filter(Boolean), grid.crs, picture ? [layers.backdropImage(picture)] : []);
-    if (shared.wanted) await frame.centreOn(shared.wanted);
-    shared.wanted = null;
+    await frame.draw(traces.flat().filter(Boolean), grid.crs, images);
   }
 
   const fault = keepDrawn(update, layer, 2000, () => [shared.wanted, on, zoomedWindow(), overlayVersion()]);

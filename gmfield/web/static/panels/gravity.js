@@ -26,18 +26,20 @@ const stationTable = (stations) =>
     stations.map((one) => [one.station, ...[one.gravity_mgal, one.sd_mgal, one.bouguer_mgal].map((value) => fixed(value, 3)), one.flags]),
   );
 
-function drawDrift(area, visits) {
+/** A station read only once fits exactly, and says nothing of the drift. */
+function drawDrift(area, visits, isRepeated) {
   const x = visits.map((visit) => plotTime(visit.time));
   const about = { text: visits.map((visit) => literal(visit.station)), hoverinfo: "text+y" };
-  const seen = visits.map((visit) => (visit.residual_mgal == null ? null : visit.drift_mgal + visit.residual_mgal));
+  const residuals = visits.map((visit) => (isRepeated(visit) ? visit.residual_mgal : null));
+  const seen = residuals.map((residual, index) => (residual == null ? null : visits[index].drift_mgal + residual));
   const traces = [
     line(t("depth.fitted"), x, visits.map((visit) => visit.drift_mgal), "base", { hoverinfo: "skip" }),
     dots(t("gravity.visits"), x, seen, "rover", about),
-    dots("", x, visits.map((visit) => visit.residual_mgal), "rover", { ...about, yaxis: "y2", showlegend: false }),
+    dots("", x, residuals, "rover", { ...about, yaxis: "y2", showlegend: false }),
   ];
   return draw(area, traces, {
     uirevision: x[0],
-    xaxis: axis("", { type: "date", anchor: "y2", nticks: 6 }),
+    xaxis: axis("", { type: "date", anchor: "y2", nticks: 4, tickangle: 0 }),
     yaxis: axis(t("gravity.drift_axis"), { domain: [0.48, 1], fixedrange: true }),
     yaxis2: axis(t("gravity.residual_axis"), { domain: [0, 0.4], fixedrange: true, zeroline: true, zerolinecolor: colour("ink") }),
   });
@@ -57,14 +59,15 @@ export function gravityTab() {
     fillIfChanged(words, [tables.hidden, gravity.notes], () =>
       tables.hidden
         ? w.card(t("data.gravity"), null, w.empty(t("gravity.none"), w.link(t("go.import"), "#data/import")))
-        : gravity.notes.map((text) => w.note(text)),
+        : gravity.notes.map((text) => w.hint(`▲ ${text}`)),
     );
     fillIfChanged(loops, gravity.loops, loopTable);
     fillIfChanged(stations, gravity.stations, stationTable);
     const days = Object.groupBy(gravity.visits, (visit) => visit.day);
     w.setOptions(day, Object.entries(days).map(([number, [first]]) => [number, `${utc(first.time, 10)} ${first.meter}`]));
-    if (day.value) await drawDrift(area, days[day.value]);
+    const byStation = Object.groupBy(gravity.visits, (visit) => visit.station);
+    if (day.value) await drawDrift(area, days[day.value], (visit) => byStation[visit.station].length > 1);
   }
 
-  return [keepDrawn(update, () => day.value, 5000), words, drift, tables];
+  return [keepDrawn(update, () => day.value, 5000), drift, words, tables];
 }

@@ -8,7 +8,7 @@ import { line } from "../plot.js";
 import { shared } from "../shared.js";
 import { fixed, t } from "../text.js";
 import { keepDrawn } from "../watch.js";
-import { card, hint, stack } from "../widgets.js";
+import { card, hint } from "../widgets.js";
 
 const ON_LINE_M = 0.5;
 const FRESH_MS = 4000;
@@ -23,9 +23,8 @@ function guidance({ name, is_line, distance_m, bearing_deg, right_m, ahead_m }) 
 }
 
 export function trackPanel() {
-  const [frame, none, steering] = [mapFrame("small"), hint(), stack()];
+  const [frame, none, steering] = [mapFrame("small"), hint(), el("section", { class: "card steering" })];
   let [way, heardAt] = [null, 0];
-  steering.classList.add("steering");
 
   // Guidance from an old fix would lead the operator off the line.
   function showWay() {
@@ -47,5 +46,5 @@ export function trackPanel() {
   }
 
   onLive(showWay);
-  return card(t("layer.track"), null, keepDrawn(update, undefined, 500), steering, none, frame.element);
+  return { steering, element: card(t("layer.track"), null, keepDrawn(update, undefined, 500), none, frame.element) };
 }

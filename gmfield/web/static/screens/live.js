@@ -9,14 +9,9 @@ import { trackPanel } from "../panels/track.js";
 import { columns, stack, tabbed } from "../widgets.js";
 
 function loggingTab() {
-  const [marks, instruments] = [marksPanel(), instrumentsPanel()];
-  const element = columns("halves", stack(readoutsPanel(), marks, latestPanel()), stack(trackPanel(), instruments));
-  // With nothing to watch, starting comes first.
-  onLive(() => {
-    marks.hidden = !live.loggers?.length;
-    const home = element.children[marks.hidden ? 0 : 1];
-    if (instruments.parentElement !== home) home[marks.hidden ? "prepend" : "append"](instruments);
-  });
+  const [marks, instruments, track] = [marksPanel(), instrumentsPanel(), trackPanel()];
+  const element = columns("halves", stack(readoutsPanel(), track.steering, marks, instruments), stack(latestPanel(), track.element));
+  onLive(() => (marks.hidden = !live.loggers?.length));
   return element;
 }
 
