@@ -21,12 +21,14 @@ def coordinates(table: pd.DataFrame) -> tuple[np.ndarray, ...]:
 
 
 def ours(train: pd.DataFrame, test: pd.DataFrame, **given: float) -> tuple[float, dict]:
-    start = time.perf_counter()
+    start = time.process_time()
     fit = gmfield.fit_sources(coordinates(train), train["value"], line=train["line"], **given)
     error = rms(fit.predict(coordinates(test)) - test["value"].to_numpy())
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     how = "given" if given else "chosen"
-    print(f"gmfield, {how} {fit.depth_m:.0f} m, {fit.damping:g}: {seconds:.2f} s, {error:.2f} nT")
+    print(
+        f"gmfield, {how} {fit.depth_m:.0f} m, {fit.damping:g}: {seconds:.2f} CPU s, {error:.2f} nT"
+    )
     return seconds, {"depth_m": fit.depth_m, "damping": fit.damping}
 
 
@@ -45,13 +47,13 @@ def beside_harmonica(table: pd.DataFrame) -> None:
     searching, chosen = ours(train, test)
     fitting, _ = ours(train, test, **chosen)
     for depth_m, damping in [(250, 1), (500, 1)]:
-        start = time.perf_counter()
+        start = time.process_time()
         peer = harmonica.EquivalentSourcesGB(damping=damping, depth=depth_m, random_state=0)
         peer.fit(coordinates(train), train["value"].to_numpy())
         error = rms(peer.predict(coordinates(test)) - test["value"].to_numpy())
-        seconds = time.perf_counter() - start
+        seconds = time.process_time() - start
         print(
-            f"Harmonica, {depth_m} m, {damping:g}: {seconds:.1f} s, {error:.2f} nT; "
+            f"Harmonica, {depth_m} m, {damping:g}: {seconds:.1f} CPU s, {error:.2f} nT; "
             f"{seconds / fitting:.0f} x the fit, {seconds / searching:.0f} x with the choice"
         )
 

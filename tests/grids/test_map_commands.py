@@ -86,3 +86,13 @@ def test_osborne_lists_lightning_creek_and_the_deposit_first(shared):
     assert (deposit.easting_m, deposit.northing_m) == pytest.approx(
         to_utm(140.5718, -22.0942), abs=300
     )
+
+
+def test_the_clear_lake_low_is_found_among_ragged_stations(shared):
+    from gmfield import make_catalogue, make_grid
+
+    rows = pd.read_csv(next((shared / "fieldfiles/surveys/clear-lake").glob("*.csv")))
+    grid = make_grid(rows["xWGS84_UTM10N"], rows["yWGS84_UTM10N"], rows["CBA"], 500)
+    first = make_catalogue(grid.assign_attrs(units="mGal")).anomalies[0]
+    assert first.sign == -1
+    assert (first.easting_m, first.northing_m) == pytest.approx((521_000, 4_306_000), abs=5000)

@@ -19,7 +19,7 @@ _SIGNIFICANT = 6.0
 # Gridding makes noise louder in some places than its median shows.
 _UNEVEN = 1.4
 # Of the strongest gradient. Fainter things are no clearer than the ripples of gridding.
-_FAINTEST = 0.002
+_FAINTEST = 0.005
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,12 @@ class Scene(Field):
             s * x for s, x in zip(slopes, self.offsets_m, strict=True)
         )
         gradient = [level[0] - slopes[0], level[1] - slopes[1], self.filtered(self.k * lift)]
-        inside = self._inland_m > min(1.5 * height_m + max(self.steps_m), self._inland_m.max() / 2)
+        # Blanks are filled from all round, so they colour less than the padding does.
+        inside = self._inland_m > min(2.5 * max(self.steps_m), self._inland_m.max() / 2)
+        for x, step_m in zip(self.offsets_m, self.steps_m, strict=True):
+            inside &= x.max() - np.abs(x) >= min(1.5 * height_m + step_m, x.max() / 2 - step_m / 2)
+        if not inside.any():
+            inside = self.known
         strength = np.where(inside, np.linalg.norm(gradient, axis=0), np.nan)
         # Gridded noise has no wavelengths much under two spacings.
         held = self.k * self.resolution_m < 1.5 * np.pi
@@ -90,7 +95,7 @@ class Scene(Field):
         densities = []
         # A grid from a file may be finer than its data, and its noise smooth at short lags.
         # On a small map, though, a long lag would measure the anomaly itself.
-        longer = (2,) if "line_spacing_m" in self.attrs else (2, 4)
+        longer = () if "line_spacing_m" in self.attrs else (2, 4)
         for factor in [1, *(f for f in longer if 10 * f * self.resolution_m < self.extent_m)]:
             rest = self.values
             lags = [max(1, round(factor * self.resolution_m / step)) for step in self.steps_m]
