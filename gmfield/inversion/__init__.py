@@ -1,0 +1,1 @@
+"""Layers of blocks whose magnetisation or density explains a map."""

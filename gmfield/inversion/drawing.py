@@ -1,0 +1,150 @@
+"""Figures of a block model and of a boundary scan."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from gmfield.errors import InputError
+from gmfield.figures import new_figure
+from gmfield.inversion.inverting import Inversion
+from gmfield.inversion.scan import BoundaryScan
+
+_MOST_LAYERS = 8
+
+
+def draw_inversion(
+    found: Inversion, title: str = "", through: tuple[float, float] | None = None
+) -> Figure:
+    """The fit, the layers, and two sections through a place: by default the strongest column."""
+    mesh, values = found.mesh, found.model.values
+    shown = np.unique(np.linspace(0, len(values) - 1, _MOST_LAYERS).round().astype(int))
+    rows = math.ceil(len(shown) / 4)
+    figure = new_figure(13, 6.6 + 2.9 * rows)
+    stopped = ", stopped early" if found.cancelled else ""
+    misfit = f"rms {found.rms:.3g} {found.unit}, {found.misfit:.2f} times the error"
+    heading = f"{title}  {misfit} ({found.solver}{stopped})"
+    figure.suptitle(heading, parse_math=False)
+    parts = figure.add_gridspec(3, 1, height_ratios=[3.6, 2.9 * rows, 2.8])
+    fit, layers, sections = map(figure.add_subfigure, [parts[0], parts[1], parts[2]])
+    _draw_fit(fit.subplots(1, 3, sharex=True, sharey=True), found)
+    east, north = (
+        np.r_[axis, axis[-1] + mesh.cell_m] - mesh.cell_m / 2
+        for axis in (mesh.easting, mesh.northing)
+    )
+    row, column = _section_place(found, through)
+    limit = np.nanpercentile(np.abs(values), 99.8) or np.nanmax(np.abs(values)) or 1.0
+    signed = np.nanmin(values) < 0
+    style = {
+        "cmap": "RdBu_r" if signed else "magma_r",
+        "vmin": -limit * signed,
+        "vmax": limit,
+        "rasterized": True,
+    }
+    panels = layers.subplots(rows, min(4, len(shown)), sharex=True, sharey=True, squeeze=False)
+    for axes, index in zip(panels.flat, shown, strict=False):
+        image = axes.pcolormesh(east, north, values[index], **style)
+        top, bottom = mesh.boundaries_m[index : index + 2]
+        _as_map(axes, f"Layer {index + 1}: {top:.6g} to {bottom:.6g} m")
+        axes.axhline(mesh.northing[row], color="0.4", linewidth=0.5)
+        axes.axvline(mesh.easting[column], color="0.4", linewidth=0.5)
+    for axes in panels.ravel()[len(shown) :]:
+        axes.set_visible(False)
+    label = "Magnetisation (A/m)" if found.unit == "nT" else "Density contrast (kg/m³)"
+    layers.colorbar(image, ax=panels, label=label, extend="both" if signed else "max")
+    cuts = (
+        (east, values[:, row], "Easting (m)", f"Section at northing {mesh.northing[row]:.0f} m"),
+        (
+            north,
+            values[:, :, column],
+            "Northing (m)",
+            f"Section at easting {mesh.easting[column]:.0f} m",
+        ),
+    )
+    for axes, (along, cut, name, caption) in zip(
+        sections.subplots(1, 2, sharey=True), cuts, strict=True
+    ):
+        axes.pcolormesh(along, mesh.boundaries_m, cut, **style)
+        axes.set(xlabel=name, ylabel="Height (m)", title=caption, facecolor="0.85")
+        axes.ticklabel_format(style="plain", useOffset=False)
+    return figure
+
+
+def _section_place(found: Inversion, through: tuple[float, float] | None) -> tuple[int, int]:
+    mesh = found.mesh
+    if through is None:
+        moment = np.tensordot(np.diff(mesh.boundaries_m), np.nan_to_num(found.model.values), 1)
+        # Blocks at the rim soak up whatever lies beyond the map.
+        rim = min(moment.shape) // 8
+        inner = np.abs(moment[rim : mesh.rows - rim, rim : mesh.columns - rim])
+        row, column = np.add(np.unravel_index(inner.argmax(), inner.shape), rim)
+    else:
+        column, row = (np.subtract(through, (mesh.west_m, mesh.south_m))) // mesh.cell_m
+        if not (0 <= row < mesh.rows and 0 <= column < mesh.columns):
+            raise InputError(
+                f"The sections' place, {through}, is outside the model. Give easting first."
+            )
+    return int(row), int(column)
+
+
+def _draw_fit(panels: np.ndarray, found: Inversion) -> None:
+    residual = found.observed - found.predicted
+    low, high = np.percentile(found.observed, [0.5, 99.5])
+    limit = np.percentile(np.abs(residual), 99)
+    size = float(np.clip(35_000 / len(residual), 1, 60))
+    for axes, name, values, scale in zip(
+        panels,
+        ("Observed", "Modelled", "Residual"),
+        (found.observed, found.predicted, residual),
+        (("viridis", low, high), ("viridis", low, high), ("RdBu_r", -limit, limit)),
+        strict=True,
+    ):
+        style = dict(zip(("cmap", "vmin", "vmax"), scale, strict=True))
+        dots = axes.scatter(
+            *found.coordinates[:2], size, values, marker="s", linewidths=0, rasterized=True, **style
+        )
+        axes.figure.colorbar(dots, ax=axes, label=found.unit)
+        _as_map(axes, name)
+
+
+def _as_map(axes: Axes, title: str) -> None:
+    axes.set(aspect="equal", title=title, facecolor="0.85")
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.xaxis.set_major_locator(MaxNLocator(3))
+    axes.tick_params(labelsize=8)
+
+
+def draw_scan(scan: BoundaryScan, title: str = "") -> Figure:
+    figure = new_figure(8, 5)
+    axes, depths = figure.subplots(), scan.sensor_m - scan.heights_m
+    axes.plot(
+        depths, scan.free, "o-", color="0.55", label="Free blocks: its least is not a boundary"
+    )
+    axes.plot(depths, scan.bounded, "s-", color="C0", label="Bounded blocks")
+    axes.axhline(
+        scan.allowed_misfit, color="C3", linestyle="--", label="Most that the noise allows"
+    )
+    shallow = depths[0] if scan.highest_m is None else scan.sensor_m - scan.highest_m
+    deep = depths[-1] if scan.lowest_m is None else scan.sensor_m - scan.lowest_m
+    axes.axvspan(shallow, deep, color="C2", alpha=0.15, label=f"Range: {scan.depth_range()}")
+    if scan.uniform and scan.highest_m is not None:
+        height_m, sd_m = scan.uniform.boundary(scan.move)
+        label = f"Uniform bodies: {scan.sensor_m - height_m:.4g} ± {sd_m:.3g} m"
+        axes.errorbar(
+            scan.sensor_m - height_m,
+            scan.uniform.misfit,
+            xerr=sd_m,
+            fmt="D",
+            color="C1",
+            label=label,
+        )
+    boundary = "bottom" if scan.move == "bottom" else "top"
+    axes.set(
+        xlabel=f"Depth of the {boundary} of layer {scan.layer} below the sensors (m)",
+        ylabel="rms misfit / error",
+    )
+    axes.set_title(title, parse_math=False)
+    axes.legend()
+    return figure

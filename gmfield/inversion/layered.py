@@ -1,0 +1,54 @@
+"""The iterations of Minenko and Minenko: first-order, refining, and refining in stages.
+
+With M = AᵀA / λ, where λ = |A|ᵀ |A| 1, they use B = Aᵀr / λ, then C = M B, E = M C and K = M E.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gmfield.inversion.problem import Problem, Step, rms
+
+
+class _Iteration:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        sums = problem.absolute_sums()
+        self.scale = 1 / np.maximum(sums, 1e-12 * sums.max())
+
+    def run(self, model: np.ndarray, count: int, order: int) -> Iterator[Step]:
+        """`order` is 0 for the step that minimises the misfit, or the number of τ to solve for."""
+        problem = self.problem
+        residual = problem.forward(model) - problem.target
+        for index in range(count):
+            gradient = problem.transposed(residual)
+            scale = self.scale * problem.free(model, gradient)
+            series = [scale * gradient]
+            if not series[0].any():
+                return
+            for _ in range(order):
+                series.append(scale * problem.transposed(problem.forward(series[-1])))
+            if order:
+                taus = np.linalg.lstsq(np.transpose(series[1:]), series[0])[0]
+                step = taus @ np.array(series[:-1])
+            else:
+                change = problem.forward(series[0])
+                step = series[0] * (residual @ change) / (change @ change)
+            model = np.clip(model - step, problem.lower, problem.upper)
+            residual = problem.forward(model) - problem.target
+            yield Step(model, rms(residual), (index + 1) / count)
+
+
+def first_order(problem: Problem, iterations: int, minimise_misfit: bool) -> Iterator[Step]:
+    return _Iteration(problem).run(problem.start(), iterations, 0 if minimise_misfit else 1)
+
+
+def refining(problem: Problem, iterations: int, stages: int) -> Iterator[Step]:
+    """Each stage after the first starts with the middle layer's values in every layer."""
+    iteration, model, layers = _Iteration(problem), problem.start(), problem.mesh.shape[0]
+    for stage in range(stages):
+        middle = model.reshape(layers, -1)[(layers - 1) // 2]
+        model = np.clip(np.tile(middle, layers), problem.lower, problem.upper)
+        for step in iteration.run(model, iterations, 3):
+            model = step.model
+            yield Step(model, step.misfit, (stage + step.done) / stages)

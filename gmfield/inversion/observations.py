@@ -1,0 +1,136 @@
+"""The data to be explained, and the physics that ties them to a block's value."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gmfield.arrays import broadcast, numbers
+from gmfield.errors import InputError
+from gmfield.forward.arguments import Vector, checked_points
+from gmfield.forward.magnetism import field_vector
+from gmfield.forward.sensitivity import PrismSensitivity
+
+Kind = Literal["magnetic", "gravity"]
+# Inclination, and declination east of grid north, in degrees.
+Direction = tuple[float, float]
+
+_FEWEST = 9
+_ASSUMED_ERROR = 0.02
+_STRONG_NT = 5000
+
+
+@dataclass(frozen=True)
+class Observations:
+    points: np.ndarray
+    values: np.ndarray
+    errors: np.ndarray
+    # Unit vectors; None for gravity.
+    main_field: np.ndarray | None
+    magnetization: np.ndarray | None
+    # None to fit it.
+    background: float | None
+    warnings: tuple[str, ...]
+
+    @property
+    def magnetic(self) -> bool:
+        return self.main_field is not None
+
+    @property
+    def unit(self) -> str:
+        return "nT" if self.magnetic else "mGal"
+
+    def response(
+        self, points: np.ndarray, prisms: np.ndarray, rotation_deg: ArrayLike = 0.0
+    ) -> np.ndarray:
+        return PrismSensitivity(
+            points,
+            prisms,
+            "delta_t" if self.magnetic else "g_z",
+            magnetization=self.magnetization,
+            main_field=self.main_field,
+            rotation_deg=rotation_deg,
+        ).matrix()
+
+    def thinned(self, cell_m: float) -> "Observations":
+        """In each square of this size, the reading nearest the middle of those in it."""
+        plan = self.points[:2] - self.points[:2].min(axis=1, keepdims=True)
+        column, row = (plan // cell_m).astype(int)
+        _, square, counts = np.unique(row * (column.max() + 1) + column, False, True, True)
+        middle = np.array([np.bincount(square, axis) / counts for axis in plan])
+        order = np.lexsort((np.hypot(*(plan - middle[:, square])), square))
+        kept = np.sort(order[counts.cumsum() - counts])
+        if len(kept) == len(order):
+            return self
+        note = (
+            f"{len(kept):,} of {len(order):,} readings are used, one in each {cell_m:g} m square."
+        )
+        return replace(
+            self,
+            points=self.points[:, kept],
+            values=self.values[kept],
+            errors=self.errors[kept],
+            warnings=(*self.warnings, note),
+        )
+
+
+def observe(
+    coordinates: Vector,
+    values: ArrayLike,
+    kind: Kind,
+    error: ArrayLike | None,
+    field_deg: Direction | None,
+    magnetization_deg: Direction | None,
+    background: float | None,
+) -> Observations:
+    if kind not in ("magnetic", "gravity"):
+        raise InputError(f"kind: found {kind!r}, expected 'magnetic' or 'gravity'.")
+    east, north, up = checked_points(coordinates)
+    *axes, data, errors = (
+        array.ravel()
+        for array in broadcast(
+            easting=east,
+            northing=north,
+            upward=up,
+            values=numbers("values", values, finite=True),
+            error=numbers("error", 1.0 if error is None else error, finite=True),
+        )
+    )
+    if len(data) < _FEWEST or np.ptp(data) == 0:
+        raise InputError(f"An inversion needs {_FEWEST} or more values that are not all the same.")
+    if errors.min() <= 0:
+        raise InputError(f"error: found {errors.min():g}, expected a standard deviation above 0.")
+    if background is not None:
+        numbers("background", background, finite=True)
+    anomaly, warnings = np.abs(data - np.median(data)), []
+    if error is None:
+        floor = _ASSUMED_ERROR * data.std()
+        errors = floor + _ASSUMED_ERROR * anomaly
+        unit = "nT" if kind == "magnetic" else "mGal"
+        warnings.append(
+            f"No error was given, so {floor:.2g} {unit} plus 2 % of the anomaly is assumed."
+        )
+    if kind == "gravity":
+        return Observations(np.array(axes), data, errors, None, None, background, tuple(warnings))
+    if field_deg is None:
+        raise InputError("Magnetic data need the main field's inclination and declination.")
+    if anomaly.max() > _STRONG_NT:
+        warnings.append(
+            f"The anomaly reaches {anomaly.max():.0f} nT. The model is linear: it projects the "
+            "anomaly on the main field and ignores self-demagnetisation, which is rough there."
+        )
+    main = _unit_vector("The main field", field_deg)
+    along = (
+        main if magnetization_deg is None else _unit_vector("The magnetisation", magnetization_deg)
+    )
+    return Observations(np.array(axes), data, errors, main, along, background, tuple(warnings))
+
+
+def _unit_vector(name: str, direction: Direction) -> np.ndarray:
+    angles = numbers(name, direction, finite=True)
+    if angles.shape != (2,) or abs(angles[0]) > 90:
+        raise InputError(
+            f"{name}: found {direction}, expected an inclination within ±90°, then a declination."
+        )
+    return np.array(field_vector(1.0, angles[0], angles[1]))

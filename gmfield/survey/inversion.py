@@ -1,0 +1,107 @@
+"""A survey's map, or a grid file, made ready for a block inversion."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gmfield.errors import InputError
+from gmfield.grids.directions import grid_true_north_deg
+from gmfield.inversion.inverting import Inversion, invert
+from gmfield.inversion.scan import BoundaryScan, scan_boundary
+from gmfield.store.store import Store
+from gmfield.survey.dems import survey_dems
+from gmfield.survey.maps import survey_grid, survey_points
+
+
+@dataclass(frozen=True)
+class MapData:
+    """`grid` carries the unit, the CRS and the main field, whose declination is from true north."""
+
+    points: np.ndarray
+    values: np.ndarray
+    grid: xr.DataArray
+    warnings: list[str]
+    ground: xr.DataArray | None = None
+
+    def invert(self, **options: Any) -> Inversion:
+        """Options are those of `invert` and of `_arguments`."""
+        notes = list(self.warnings)
+        unplaced = options.get("ground") is None and options.get("boundaries_m") is None
+        if unplaced and self.ground is not None:
+            options["ground"] = self.ground
+            notes.append(f"The ground is taken from {self.ground.name}.")
+        found = invert(self.points, self.values, **self._arguments(**options))
+        described = {k: v for k, v in self.grid.attrs.items() if k in ("crs", "intensity_nt")}
+        return replace(
+            found, model=found.model.assign_attrs(described), warnings=notes + found.warnings
+        )
+
+    def scan(self, **options: Any) -> BoundaryScan:
+        found = scan_boundary(self.points, self.values, **self._arguments(**options))
+        return replace(found, warnings=self.warnings + found.warnings)
+
+    def _arguments(
+        self,
+        error: float | None = None,
+        error_percent: float = 0.0,
+        magnetization_deg: tuple[float, float] | None = None,
+        **options: Any,
+    ) -> dict[str, Any]:
+        if error_percent and error is None:
+            raise InputError("A percentage error needs a floor too. Add --error.")
+        if error is not None:
+            level = options.get("background")
+            anomaly = self.values - (np.median(self.values) if level is None else level)
+            options["error"] = error + error_percent / 100 * np.abs(anomaly)
+        attrs = self.grid.attrs
+        if attrs.get("units") == "mGal":
+            return options | {"kind": "gravity"}
+        if attrs.get("units") != "nT":
+            raise InputError("The grid does not say whether it is in nT or mGal. Add --unit.")
+        if "inclination_deg" not in attrs:
+            raise InputError(
+                "The main field's direction is not known. Give --inclination and --declination, "
+                "or --field-date."
+            )
+        turn = grid_true_north_deg(self.grid)
+        options["field_deg"] = (attrs["inclination_deg"], attrs["declination_deg"] + turn)
+        if magnetization_deg:
+            options["magnetization_deg"] = (magnetization_deg[0], magnetization_deg[1] + turn)
+        return options
+
+
+def survey_data(store: Store, channel: str | None = None, height_m: float | None = None) -> MapData:
+    """`height_m` replaces every sensor height."""
+    with store.reading():
+        found, grid = survey_points(store, channel), survey_grid(store, channel)
+        dems = survey_dems(store)
+    heights = found.height_m if height_m is None else np.full(len(found.value), height_m)
+    points, warnings = np.array([found.easting_m, found.northing_m, heights]), list(found.warnings)
+    if not np.isfinite(heights).any():
+        raise InputError("The readings have no heights. Give the sensor's with --height.")
+    if missing := (~np.isfinite(heights)).sum():
+        warnings.append(f"{missing:,} readings have no height and are left out.")
+    placed = np.isfinite(points).all(axis=0)
+    ground = next((dem for dem in dems if _covers(dem, points[:, placed])), None)
+    return MapData(points[:, placed], found.value[placed], grid, warnings, ground)
+
+
+def _covers(dem: xr.DataArray, points: np.ndarray) -> bool:
+    axes = (dem["easting"].values, dem["northing"].values)
+    return all(
+        a[0] <= x.min(initial=math.inf) and x.max(initial=-math.inf) <= a[-1]
+        for a, x in zip(axes, points, strict=False)
+    )
+
+
+def grid_data(grid: xr.DataArray, height_m: float | None, warnings: list[str]) -> MapData:
+    if height_m is None:
+        raise InputError("A grid has no heights. Give the sensor's with --height.")
+    known = np.isfinite(grid.values)
+    east, north = (axis[known] for axis in np.meshgrid(grid["easting"], grid["northing"]))
+    return MapData(
+        np.array([east, north, np.full(len(east), height_m)]), grid.values[known], grid, warnings
+    )
