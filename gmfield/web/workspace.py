@@ -5,13 +5,16 @@ import secrets
 import shutil
 import tempfile
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, Request
 
 from gmfield.errors import InputError
 from gmfield.web.jobs import Jobs
 from gmfield.web.timelines import Timelines
+
+if TYPE_CHECKING:
+    from gmfield.inversion.inverting import Inversion
 
 _DOWNLOADS_KEPT = 12
 # A separator, a drive, or a name that Windows takes for a device or trims to another name.
@@ -24,6 +27,7 @@ class Workspace:
     def __init__(self, survey: Path) -> None:
         self.survey = survey
         self.timelines, self.jobs = Timelines(), Jobs()
+        self.inversion: Inversion | None = None
         self._scratch = tempfile.TemporaryDirectory(prefix="gmfield-", ignore_cleanup_errors=True)
         self.scratch = Path(self._scratch.name)
         self.uploads = self.scratch / "uploads"

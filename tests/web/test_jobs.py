@@ -11,6 +11,7 @@ from gmfield.survey.gravity import terrain
 from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.web.jobs import Jobs
 from tests.surveys import add_series
+from tests.web import walk
 
 
 def until(latest, is_reached=lambda job: job["state"] not in ("running", "cancelling")):
@@ -74,3 +75,22 @@ def test_terrain_takes_effect_when_its_job_ends_and_is_not_worked_out_twice(
     r = np.arange(0.5, 1500)
     drop = 200 * (1 - np.exp(-((r / 500) ** 2)))
     assert found == pytest.approx(0.11197 * np.sum(1 - r / np.hypot(r, drop)), rel=0.03)
+
+
+def test_a_cancelled_inversion_keeps_a_model_with_the_body_in_its_place(client, store):
+    add_series(store, "magnetic", **walk.walk())
+    assert "Run an inversion" in client.get("/api/inversion").json()["error"]
+    asked = {"height_m": 0, "inclination_deg": 90, "cell_m": 3, "solver": "staged", "lowest": 0}
+    client.post("/api/jobs/invert", json=asked)
+
+    def latest():
+        return client.get("/api/jobs/invert").json()
+
+    until(latest, lambda job: job["error"] or (job["progress"] or 0) > 0.05)
+    client.delete("/api/jobs/invert")
+    assert until(latest)["result"]["rms"] < 10
+    through = client.get("/api/inversion").json()["through"]
+    assert through == pytest.approx([walk.EASTING_M, walk.NORTHING_M], abs=3)
+    assert (
+        client.post("/api/inversion/export", json={"format": "mod"}).json()["name"].endswith(".zip")
+    )

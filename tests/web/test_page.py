@@ -29,6 +29,7 @@ SCREENS = {
     "data/settings": "details",
     "map": ".map svg",
     "interpret/bodies": "details",
+    "interpret/inversion": "[data-part=inversion] details",
     "export": ".cards button",
 }
 CRAMPED = """[...document.querySelectorAll("button, select, input, summary, a")]

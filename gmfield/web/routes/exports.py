@@ -1,8 +1,6 @@
 """Files on their way out."""
 
 import re
-import shutil
-from pathlib import Path
 
 from fastapi import APIRouter
 from fastapi.responses import FileResponse
@@ -10,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from gmfield.errors import InputError
 from gmfield.store.store import Store
+from gmfield.web.downloads import Download, offer
 from gmfield.web.layers import Layer
 from gmfield.web.pipeline import NEEDS_PIPELINE
 from gmfield.web.workspace import SurveyPath, Work
@@ -26,13 +25,6 @@ class Offer(BaseModel):
 class Order(Layer):
     product: str
     format: str
-
-
-class Download(BaseModel):
-    name: str
-    url: str
-    bytes: int
-    warnings: list[str]
 
 
 @router.get("/exports", dependencies=NEEDS_PIPELINE)
@@ -63,17 +55,10 @@ def export(work: Work, order: Order) -> Download:
     product = PRODUCTS[order.product]
     if order.format not in product.formats:
         raise InputError(f"Found {order.format!r}, expected one of {', '.join(product.formats)}.")
-    key, folder = work.new_download()
     layer = [order.channel, order.transform] if product.by_channel else []
-    parts = [re.sub(r"\W", "", part)[:40] for part in (order.product, *layer) if part]
-    stem = "-".join([work.survey.stem, *parts])
+    stem = "-".join(re.sub(r"\W", "", part)[:40] for part in (order.product, *layer) if part)
     with Store.open(work.survey) as store, store.reading():
-        warnings = product.write(store, folder / f"{stem}.{order.format}", order)
-    _as_one_file(folder, stem)
-    file = work.download(key)
-    return Download(
-        name=file.name, url=f"/api/exports/{key}", bytes=file.stat().st_size, warnings=warnings
-    )
+        return offer(work, f"{stem}.{order.format}", lambda path: product.write(store, path, order))
 
 
 @router.get("/exports/{key}", response_class=FileResponse)
@@ -81,12 +66,3 @@ def download(work: Work, key: str) -> FileResponse:
     """An exported file. The latest dozen are kept."""
     file = work.download(key)
     return FileResponse(file, filename=file.name, media_type="application/octet-stream")
-
-
-def _as_one_file(folder: Path, stem: str) -> None:
-    files = list(folder.iterdir())
-    if len(files) > 1:
-        archive = Path(shutil.make_archive(str(folder), "zip", folder))
-        for file in files:
-            file.unlink()
-        archive.replace(folder / f"{stem}.zip")

@@ -1,7 +1,8 @@
 // Keeping the panels up to date. Each loop has one request in flight at a time.
 import { get, writes } from "./api.js";
 import { el, fillIfChanged } from "./dom.js";
-import { note } from "./widgets.js";
+import { t } from "./text.js";
+import { hint, note } from "./widgets.js";
 
 /** `overview` is the last answer of /api/survey; `fault` says why there is no newer one. */
 export const survey = { overview: null, fault: null };
@@ -66,7 +67,7 @@ export function keepDrawn(update, choices = () => null, restMs = 1000, details =
 
 /** An element that shows `draw(answer)` for a route, and follows the survey. */
 export function following(path, draw, restMs = 2000) {
-  const body = el("div", { class: "stack" });
+  const body = el("div", { class: "stack" }, hint(t("working")));
   const update = async () => {
     // An old answer must not stand for data that can no longer be processed.
     const answer = await get(path).catch((error) => {

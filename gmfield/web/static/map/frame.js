@@ -112,7 +112,7 @@ export function mapFrame(size, onPick = () => {}) {
     },
     async draw(traces, crs, images = []) {
       element.hidden = false;
-      const ticks = { nticks: 5, showline: true, mirror: true };
+      const ticks = { nticks: size === "small" ? 3 : 5, showline: true, mirror: true };
       const layout = {
         showlegend: false,
         dragmode: "pan",

@@ -28,7 +28,7 @@ export const heatMap = (grid, more = {}) => ({
     y: 1,
     ypad: 4,
     exponentformat: "none",
-    nticks: 4,
+    nticks: 5,
     tickangle: 0,
   },
   hoverinfo: "skip",

@@ -13,10 +13,11 @@ import { card, hint } from "../widgets.js";
 const ON_LINE_M = 0.5;
 const FRESH_MS = 4000;
 
+const big = (text) => el("p", { class: "figure" }, text);
+
 function guidance({ name, is_line, distance_m, bearing_deg, right_m, ahead_m }) {
   const metres = (value) => t("unit.m", { value: fixed(Math.abs(value), Math.abs(value) < 20 ? 1 : 0) });
   const target = t(is_line ? "findings.line" : "findings.station", { name });
-  const big = (text) => el("p", { class: "figure" }, text);
   if (right_m == null) return [big(`${metres(distance_m)} · ${Math.round(bearing_deg)}°`), hint(t("steer.bearing", { target }))];
   const side = right_m > 0 ? `${t("steer.right", { distance: metres(right_m) })} ▶` : `◀ ${t("steer.left", { distance: metres(right_m) })}`;
   return [big(Math.abs(right_m) < ON_LINE_M ? `▲ ${t("steer.on_line")}` : side), hint(t("steer.ahead", { target, distance: metres(ahead_m) }))];
@@ -31,7 +32,9 @@ export function trackPanel() {
     const hasFix = channels().some((one) => one.role !== "base" && one.fix.latitude != null && !one.fixStale);
     const shown = hasFix && performance.now() - heardAt < FRESH_MS && way;
     shared.nearLine = shown && shown.is_line ? shown.name : null;
-    fillIfChanged(steering, shown, () => shown && guidance(shown));
+    // The card keeps its place, or the buttons below it would move under a finger.
+    const waiting = way && channels().length > 0;
+    fillIfChanged(steering, shown || Boolean(waiting), () => (shown ? guidance(shown) : waiting && [big("–"), hint(t("steer.waiting"))]));
   }
 
   async function update() {

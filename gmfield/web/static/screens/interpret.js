@@ -2,6 +2,7 @@
 import { mapPanel } from "../map/panel.js";
 import { bodiesPanel } from "../panels/bodies.js";
 import { depthPanel } from "../panels/depth.js";
+import { inversionPanel } from "../panels/inversion.js";
 import { targetsPanel } from "../panels/targets.js";
 import { terrainPanel } from "../panels/terrain.js";
 import { isShown } from "../watch.js";
@@ -15,6 +16,6 @@ export function interpretScreen() {
       return built.at(-1).element;
     });
   const overlay = () => built.filter((panel) => isShown(panel.element)).flatMap((panel) => panel.overlay?.() ?? []);
-  const tabs = tabbed("interpret", { depth: tab(depthPanel, targetsPanel), bodies: tab(bodiesPanel), terrain: tab(terrainPanel) });
+  const tabs = tabbed("interpret", { depth: tab(depthPanel, targetsPanel), bodies: tab(bodiesPanel), inversion: tab(inversionPanel), terrain: tab(terrainPanel) });
   return columns("halves", mapPanel({ shown: ["colours", "track"], cuts: true, overlay }), stack(tabs));
 }

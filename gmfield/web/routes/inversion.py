@@ -1,0 +1,146 @@
+"""A block inversion: its job, slices of its model, and its files."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from fastapi import APIRouter
+from pydantic import BaseModel, Field, FiniteFloat
+
+from gmfield.errors import InputError
+from gmfield.plain import plain
+from gmfield.store.store import Store
+from gmfield.web.downloads import Download, offer
+from gmfield.web.jobs import Control, Job
+from gmfield.web.pipeline import NEEDS_PIPELINE
+from gmfield.web.workspace import Work, Workspace
+
+if TYPE_CHECKING:
+    from gmfield.inversion.inverting import Inversion
+
+router = APIRouter(dependencies=NEEDS_PIPELINE)
+
+Rows = list[list[float | None]]
+
+
+class Inverting(BaseModel):
+    """As the options of `gmfield invert`. What is left out is chosen from the data."""
+
+    channel: str | None = None
+    solver: str = "regularised"
+    cell_m: FiniteFloat | None = None
+    error: FiniteFloat | None = Field(default=None, description="In the data's unit.")
+    height_m: FiniteFloat | None = Field(default=None, description="Of every sensor.")
+    top_m: FiniteFloat | None = Field(default=None, description="Height of the model's top.")
+    lowest: FiniteFloat | None = None
+    highest: FiniteFloat | None = None
+    inclination_deg: FiniteFloat | None = None
+    declination_deg: FiniteFloat = 0
+
+
+class Slices(BaseModel):
+    unit: str
+    crs: str | None
+    easting_m: list[float]
+    northing_m: list[float]
+    boundaries_m: list[float] = Field(description="Heights of the layers' faces, from the top.")
+    largest: float = Field(description="The greatest size of any block's value.")
+    layer: int
+    through: tuple[float, float]
+    plan: Rows = Field(description="One row for each northing.")
+    west_east: Rows = Field(description="One row for each layer.")
+    south_north: Rows
+
+
+class Wanted(BaseModel):
+    format: Literal["nc", "mod", "png", "pdf"]
+
+
+@router.post("/jobs/invert")
+def start(work: Work, asked: Inverting) -> Job:
+    """Invert a channel. The result has `rms`, `unit`, `misfit`, `shape` and `warnings`."""
+    with Store.open(work.survey) as store:
+        revision = store.revision
+    return work.jobs.start(
+        "invert", revision, partial(_invert, work.survey, asked), partial(_keep, work)
+    )
+
+
+@router.get("/inversion")
+def slices(
+    work: Work,
+    layer: int | None = None,
+    easting_m: FiniteFloat | None = None,
+    northing_m: FiniteFloat | None = None,
+) -> Slices:
+    """A layer and two sections of the latest model; by default, through its strongest block."""
+    found = _latest(work)
+    model, size = found.model, np.nan_to_num(np.abs(found.model.values))
+    east, north = model["easting"].values, model["northing"].values
+    row, column = np.unravel_index(size.max(axis=0).argmax(), size.shape[1:])
+    if easting_m is not None and northing_m is not None:
+        row, column = np.abs(north - northing_m).argmin(), np.abs(east - easting_m).argmin()
+    layer = int(size[:, row, column].argmax()) if layer is None else layer
+    if not 0 <= layer < len(size):
+        raise InputError(f"There is no layer {layer}. They run from 0 to {len(size) - 1}.")
+    arrays = {
+        "easting_m": east,
+        "northing_m": north,
+        "boundaries_m": found.mesh.boundaries_m,
+        "largest": size.max(),
+        "through": (east[column], north[row]),
+        "plan": model.values[layer],
+        "west_east": model.values[:, row],
+        "south_north": model.values[:, :, column],
+    }
+    return Slices(
+        unit=model.attrs["units"], crs=model.attrs.get("crs"), layer=layer, **plain(arrays)
+    )
+
+
+@router.post("/inversion/export")
+def export(work: Work, wanted: Wanted) -> Download:
+    """The latest model as netCDF, as a UBC mesh and model, or as a figure."""
+    from gmfield.figures import save_figure
+    from gmfield.inversion.drawing import draw_inversion
+    from gmfield.inversion.files import write_model
+
+    found, name = _latest(work), f"inversion.{wanted.format}"
+    if wanted.format in ("png", "pdf"):
+        return offer(work, name, partial(save_figure, draw_inversion(found, work.survey.name)))
+    return offer(work, name, partial(write_model, found))
+
+
+def _latest(work: Workspace) -> "Inversion":
+    if work.inversion is None:
+        raise InputError("There is no model yet. Run an inversion first.")
+    return work.inversion
+
+
+def _invert(path: Path, asked: Inverting, control: Control) -> "Inversion":
+    from gmfield.survey.inversion import survey_data
+
+    with Store.open(path) as store:
+        data = survey_data(store, asked.channel, asked.height_m)
+    if asked.inclination_deg is not None:
+        direction = asked.model_dump(include={"inclination_deg", "declination_deg"})
+        data = replace(data, grid=data.grid.assign_attrs(direction))
+    return data.invert(
+        **asked.model_dump(include={"solver", "cell_m", "error"}),
+        boundaries_m=None if asked.top_m is None else [asked.top_m],
+        bounds=(
+            -math.inf if asked.lowest is None else asked.lowest,
+            math.inf if asked.highest is None else asked.highest,
+        ),
+        progress=control.report,
+        cancel=control.is_cancelled,
+    )
+
+
+def _keep(work: Workspace, found: "Inversion") -> dict[str, Any]:
+    work.inversion = found
+    facts = {name: getattr(found, name) for name in ("rms", "unit", "misfit", "warnings")}
+    return facts | {"shape": found.model.shape}
