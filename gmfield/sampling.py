@@ -29,10 +29,10 @@ def interpolated(
     """A sorted record at each time; NaN outside it and within its long gaps."""
     if not len(record_s):
         return np.full(len(time_s), np.nan)
-    gaps = np.flatnonzero(np.diff(record_s) > max_gap_s) + 1
-    # A blank sample in each gap blanks everything between that gap's ends.
-    blank_s = (record_s[gaps - 1] + record_s[gaps]) / 2
-    record_s, values = np.insert(record_s, gaps, blank_s), np.insert(values, gaps, np.nan)
+    if len(gaps := np.flatnonzero(np.diff(record_s) > max_gap_s) + 1):
+        # A blank sample in each gap blanks everything between that gap's ends.
+        blank_s = (record_s[gaps - 1] + record_s[gaps]) / 2
+        record_s, values = np.insert(record_s, gaps, blank_s), np.insert(values, gaps, np.nan)
     return np.interp(time_s, record_s, values, np.nan, np.nan)
 
 

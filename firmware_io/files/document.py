@@ -78,6 +78,8 @@ class Document:
         self.skipped: list[Skipped] = []
         # Set when `relative_time` let a stand-in date through.
         self.undated = False
+        # Found when first needed.
+        self.date_order: DateOrder | None = None
 
     @cached_property
     def lines(self) -> Lines:

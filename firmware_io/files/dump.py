@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from firmware_io.errors import InputError
 from firmware_io.files import clock
 from firmware_io.files.cells import dump_tokens, number
 from firmware_io.files.document import Document
@@ -44,6 +45,8 @@ def parse_rows(
                 and len(tokens[-1]) < min(last_widths)
             ):
                 raise ValueError("the last value is cut short")
+        except InputError:
+            raise
         except (ValueError, OverflowError) as reason:
             document.skip(line_number, str(reason))
             continue
@@ -63,8 +66,18 @@ def numbers_at(tokens: list[str], places: Mapping[str, int]) -> Row:
 
 
 def stamp(date: str, time: str) -> Row:
-    """For a date that is year first, or else month first as American instruments write it."""
+    """For an instrument that writes the month first."""
     return {"date": clock.parse_date(date, "mdy"), "seconds": clock.seconds_of_day(time)}
+
+
+def iso_stamp(document: Document, date: str, time: str) -> Row:
+    """For one that writes the year first. Any other spelling is a spreadsheet's, in any order."""
+    if not date[:4].isdecimal() and document.date_order is None:
+        lines = enumerate(document.lines, 1)
+        dates = ((number, token) for number, line in lines for token in dump_tokens(line))
+        document.date_order = clock.date_order(document, dates)
+    day = clock.parse_date(date, document.date_order or "dmy")
+    return {"date": day, "seconds": clock.seconds_of_day(time)}
 
 
 def split_stamp(tokens: list[str]) -> Row:

@@ -41,7 +41,7 @@ def estimate_lag_s(layout: Layout, values_nt: np.ndarray) -> float | None:
         return None
     share, opposed = _between_neighbours(layout, lines)
     share = np.where(opposed, share, np.nan)
-    stations = layout.stations(1500)
+    stations = layout.stations(1000)
     runs = [layout.runs[line] for line in lines]
     # Thinned to the stations' own spacing, which keeps a 1000 Hz survey quick.
     stride = max(1, int((stations[1] - stations[0]) / layout.step_m))

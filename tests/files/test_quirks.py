@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from numpy.testing import assert_allclose
 from firmware_io.errors import InputError
 from firmware_io.files.scanning import plain_decimals
 from tests.files import samples
-from tests.files.test_dumps import CG6, G858, IAGA, MAGARROW, MAGLOG, SENSYS
+from tests.files.test_dumps import CASES, CG6, G858, IAGA, MAGARROW, MAGLOG, SENSYS
 from tests.files.test_readers import columns, read, times
 
 DAY = datetime.date(2024, 3, 15)
@@ -173,3 +174,37 @@ def test_rows_keep_their_order_and_line_numbers_across_blocks():
     found = read("x,y,nT\r\n" + "\r\n".join(rows) + "\r\n")
     assert [row.line for row in found.skipped] == [80_002]
     assert_allclose(found.series[0].columns["easting_m"], np.delete(np.arange(90_000), 80_000))
+
+
+def with_semicolons(text):
+    common = (mark for mark in ",;\t" if text.count(mark) >= 2 * text.count("\n"))
+    separator = next(common, " +")
+    return re.sub(r"(?<=\d)\.(?=\d)", ",", re.sub(separator, ";", text))
+
+
+@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize(
+    "change",
+    [
+        str.upper,
+        str.lower,
+        with_semicolons,
+        lambda text: "The north block\n\n" + text.replace("\n", "\n\n"),
+        lambda text: re.sub(r"2024[/-]03[/-]15", "15.03.2024", text),
+    ],
+    ids=["upper", "lower", "semicolons", "title", "dotted"],
+)
+def test_each_dump_as_people_save_it(name, change):
+    clean, saved = (
+        columns(text, name="2024-03-15.txt", dial_constant=2)
+        for text in (CASES[name][0], change(CASES[name][0]))
+    )
+    for column, values in clean.items():
+        if values.dtype.kind in "fM":
+            np.testing.assert_array_equal(saved[column], values, err_msg=column)
+
+
+def test_a_dumps_respelt_date_is_never_guessed():
+    assert times(columns(CG6.replace("2024-03-15", "02.03.2024")))[0][:10] == "2024-03-02"
+    with pytest.raises(InputError, match="--date-order"):
+        read(CG6.replace("2024-03-15", "02/03/2024"))

@@ -1,6 +1,8 @@
 """UBC-GIF observation files for MAG3D and GRAV3D: a count, then east, north, height and anomaly."""
 
-from firmware_io.files.cells import is_number
+from itertools import dropwhile
+
+from firmware_io.files.cells import dump_tokens, is_number
 from firmware_io.files.delimited import series_of
 from firmware_io.files.document import Document
 from firmware_io.files.table import Table
@@ -10,8 +12,11 @@ _MAGNETIC_HEADER_LINES = 3
 
 
 def _rows(document: Document, most: int | None = None) -> list[tuple[int, list[str]]]:
-    split = ((n, line.partition("!")[0].split()) for n, line in enumerate(document.lines[:most], 1))
-    return [(line_number, cells) for line_number, cells in split if cells]
+    split = (
+        (n, dump_tokens(line.partition("!")[0])) for n, line in enumerate(document.lines[:most], 1)
+    )
+    filled = ((line_number, cells) for line_number, cells in split if cells)
+    return list(dropwhile(lambda row: not any(map(is_number, row[1])), filled))
 
 
 def _header_lines(document: Document) -> int:
@@ -34,7 +39,7 @@ def read(document: Document) -> list[Series]:
     value = "anomaly_nt" if count == _MAGNETIC_HEADER_LINES else "anomaly_mgal"
     if value == "anomaly_mgal":
         document.warn("The UBC gravity layout is untested on real files. Check its values.")
-    table = Table(document, " ", count_line, ["easting_m", "northing_m", "height_m", value])
+    table = Table(document, ";", count_line, ["easting_m", "northing_m", "height_m", value])
     width = len(rows[count][1])
     for line_number, cells in rows[count:]:
         if len(cells) == width:

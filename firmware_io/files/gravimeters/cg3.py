@@ -10,13 +10,17 @@ from firmware_io.records import Series
 
 _NUMBERS = {"reading_mgal": 1, "sd_mgal": 2, "tilt_x_arcsec": 3, "tilt_y_arcsec": 4}
 _NUMBERS |= {"meter_tide_mgal": 6, "duration_s": 7}
-_HEADER_VALUE = re.compile(r"(Ser No|Line|Latitude|Longitude|GMT Difference): (-?[\d.]+)")
+_HEADER_VALUE = re.compile(
+    r"(Ser No|Line|Latitude|Longitude|GMT Difference): (-?[\d.,]+)", re.IGNORECASE
+)
 # The other date in the header, on a line of its own, is when the drift was set.
-_SURVEY_DATE = re.compile(r"Line:.* Date: (\d\d)/ ?(\d\d?)/ ?(\d\d?)")
+_SURVEY_DATE = re.compile(r"Line:.* Date: (\d\d)/ ?(\d\d?)/ ?(\d\d?)", re.IGNORECASE)
 
 
 def detect(document: Document) -> bool:
-    return any("SCINTREX" in line and "AUTOGRAV" in line for line in document.lines[:20])
+    return any(
+        "SCINTREX" in line and "AUTOGRAV" in line for line in map(str.upper, document.lines[:20])
+    )
 
 
 def read(document: Document) -> list[Series]:
@@ -27,7 +31,7 @@ def read(document: Document) -> list[Series]:
     def parse(tokens: list[str]) -> dump.Row | None:
         nonlocal midnight, previous_s
         if not is_number(tokens[0]):
-            header.update(_HEADER_VALUE.findall(" ".join(tokens)))
+            header.update((k.title(), v) for k, v in _HEADER_VALUE.findall(" ".join(tokens)))
             if found := _SURVEY_DATE.search(" ".join(tokens)):
                 year, month, day = map(int, found.groups())
                 midnight, previous_s = datetime.date(clock.full_year(year), month, day), 0.0
@@ -53,6 +57,6 @@ def read(document: Document) -> list[Series]:
 
     rows = dump.parse_rows(document, parse)
     # The sign of any other difference is unconfirmed, so the user is asked.
-    difference = header.get("GMT Difference", "")
+    difference = header.get("Gmt Difference", "")
     is_utc = is_number(difference) and number(difference) == 0
     return dump.build_series(document, "gravity", rows, 0.0 if is_utc else None)

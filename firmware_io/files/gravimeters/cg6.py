@@ -1,5 +1,7 @@
 """Scintrex CG-6 survey and drift files. Their clock is UTC."""
 
+import re
+
 from firmware_io.files import dump
 from firmware_io.files.cells import dump_tokens, is_number
 from firmware_io.files.document import Document
@@ -14,10 +16,9 @@ _TIDE_FLAG = 3
 
 
 def _split(line: str) -> list[str]:
-    """Tabs where they survive, because a station's name may hold blanks."""
-    return (
-        [cell.strip() for cell in line.rstrip().split("\t")] if "\t" in line else dump_tokens(line)
-    )
+    """Tabs or semicolons where there are any, because a station's name may hold blanks."""
+    cells = re.split(r"[\t;]", line.rstrip(" \t;"))
+    return [cell.strip(' "') for cell in cells] if len(cells) > 1 else dump_tokens(line)
 
 
 def _is_row(tokens: list[str]) -> bool:
@@ -26,7 +27,7 @@ def _is_row(tokens: list[str]) -> bool:
 
 def detect(document: Document) -> bool:
     head = document.lines[:60]
-    return any("CG-6 Survey" in line or _is_row(_split(line)) for line in head)
+    return any("cg-6 survey" in line.lower() or _is_row(_split(line)) for line in head)
 
 
 def read(document: Document) -> list[Series]:
@@ -39,7 +40,7 @@ def read(document: Document) -> list[Series]:
         if tokens[0].startswith("/") or "CorrGrav" in tokens:
             return None
         dump.expect(tokens, _WIDTH)
-        row = dump.numbers_at(tokens, _NUMBERS) | dump.stamp(tokens[1], tokens[2])
+        row = dump.numbers_at(tokens, _NUMBERS) | dump.iso_stamp(document, tokens[1], tokens[2])
         if all(is_number(tokens[place]) for place in _GNSS.values()):
             place = dump.numbers_at(tokens, _GNSS)
             row |= place if place["latitude"] or place["longitude"] else {}

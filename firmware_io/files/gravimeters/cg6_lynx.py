@@ -17,13 +17,17 @@ _MILLISECOND, _TIDE, _LOADING, _FIX_QUALITY, _HEIGHT_CM = 6, 19, 20, 25, 29
 
 
 def detect(document: Document) -> bool:
-    return any("CG-6 Gravity Survey" in line for line in document.lines[:20])
+    return any(
+        "cg-6 gravity survey" in " ".join(tokens).lower() for tokens in dump.first_tokens(document)
+    )
 
 
 def _from_header(header: dict[str, str], tide_mgal: float, loading_mgal: float) -> dump.Row:
     # Loading goes out with the meter's tide, so that all meters in a survey are treated alike.
-    loading = header.get("Ocean Load Correction") == "Enabled"
-    applied = {"Enabled": 1.0, "Disabled": 0.0}.get(header.get("Tidal Correction", ""), math.nan)
+    loading = header.get("Ocean Load Correction", "").title() == "Enabled"
+    applied = {"Enabled": 1.0, "Disabled": 0.0}.get(
+        header.get("Tidal Correction", "").title(), math.nan
+    )
     return {
         "meter_tide_mgal": tide_mgal + loading * loading_mgal,
         "tide_applied": applied,
@@ -42,7 +46,7 @@ def read(document: Document) -> list[Series]:
     def parse(tokens: list[str]) -> dump.Row | None:
         if tokens[0].startswith("/"):
             key, _, value = " ".join(tokens).lstrip("/ ").partition(":")
-            header[key] = value.strip()
+            header[key.title()] = value.strip()
             return None
         if len(tokens) == _AVERAGED_WIDTH:
             document.warn("Lynx's averaged layout is untested on real files. Check its values.")

@@ -10,7 +10,7 @@ from firmware_io.files.cells import number
 from firmware_io.files.document import Document
 from firmware_io.records import Series
 
-_ROW = re.compile(r"[A-Z]\w+ [A-Z]+ \d{10} \S+ \d+\.\d+( -?[\d.]+){2}")
+_ROW = re.compile(r"[A-Z]\w+ [A-Z]+ \d{10} \S+ \d+[.,]\d+( -?[\d.,]+){2}", re.IGNORECASE)
 _LOOP_END = re.compile(r"(\d)\1{4}")
 
 

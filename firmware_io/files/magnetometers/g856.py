@@ -43,7 +43,7 @@ def read_g856(document: Document) -> list[Series]:
 
 def detect_g857(document: Document) -> bool:
     """By its name only: the rows are too like any other table's."""
-    named = any(re.search(r"G-?857", line) for line in document.lines[:3])
+    named = any(re.search(r"(?i)G-?857", line) for line in document.lines[:3])
     return named and dump.matches(document, _G857_ROW, 5)
 
 

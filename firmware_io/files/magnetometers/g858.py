@@ -10,7 +10,7 @@ from firmware_io.files.document import Document
 from firmware_io.files.magnetometers.fixes import gga_fix, with_track
 from firmware_io.records import Role, Series
 
-_RECORD = re.compile(r"[03] \S+ \S+ \d\d:\d\d:\d\d\.\d\d \d\d/\d\d/\d\d( \d+){1,4}")
+_RECORD = re.compile(r"[03] \S+ \S+ \d\d:\d\d:\d\d[.,]\d\d \d\d/\d\d/\d\d( \d+){1,4}")
 _OTHER_TYPES = ("6", "9", "12", "33", "99")
 _SERIAL, _LINE_START = "21", "36"
 

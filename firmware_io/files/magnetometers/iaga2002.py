@@ -37,7 +37,7 @@ def read(document: Document) -> list[Series]:
         known = {e: value for e, value in values.items() if value < _LEAST_DUMMY}
         vector = next((names for names in _VECTORS if set(names) <= set(elements)), "?")
         length_nt = math.hypot(*(known.get(name, math.nan) for name in vector))
-        row = dump.stamp(tokens[0], tokens[1]) | {"instrument": f"observatory {code}"}
+        row = dump.iso_stamp(document, tokens[0], tokens[1]) | {"instrument": f"observatory {code}"}
         return row | {"field_nt": known.get("F", math.nan), "length_nt": length_nt}
 
     rows = dump.parse_rows(document, parse)

@@ -13,7 +13,11 @@ _INT_HEADER = re.compile(r"(?=.*\bDATE\b)(?=.*\bTIME\b).*\bMAG1 SIGNAL1\b.*", re
 
 
 def _split_raw(line: str) -> list[str]:
-    return re.sub(r'[,;"]', " ", line).replace("$", "$ ").split()
+    return (
+        re.sub(r'[,;"]', " ", line.replace(",", ".") if ";" in line else line)
+        .replace("$", "$ ")
+        .split()
+    )
 
 
 def detect_raw(document: Document) -> bool:

@@ -7,11 +7,11 @@ from firmware_io.files.cells import number
 from firmware_io.files.document import Document
 from firmware_io.records import Series
 
-_ROW = re.compile(r"\d{8,9} \S+ \S+ \d\d\.\d\d\.\d\d \d\d?:\d\d:\d\d([.,]\d+)?")
+_ROW = re.compile(r"\d{8,9} \S+ \S+ \d\d[.,]\d\d[.,]\d\d \d\d?:\d\d:\d\d([.,]\d+)?")
 
 
 def _split(line: str) -> list[str]:
-    return re.sub(r'[;"]|(?<!:\d\d),', " ", line).split()
+    return re.sub(r'[;"]' if ";" in line else r'"|(?<!:\d\d),', " ", line).split()
 
 
 def detect(document: Document) -> bool:
@@ -21,7 +21,7 @@ def detect(document: Document) -> bool:
 def _parse(tokens: list[str]) -> dump.Row:
     dump.expect(tokens, 5)
     row = {"field_nt": number(tokens[0]) / 1000, "quality": tokens[2], "instrument": "POS-1"}
-    return row | dump.stamp(tokens[3], tokens[4])
+    return row | dump.stamp(tokens[3].replace(",", "."), tokens[4])
 
 
 def read(document: Document) -> list[Series]:

@@ -15,7 +15,10 @@ _DATE, _TIME = 17, 18
 
 
 def detect(document: Document) -> bool:
-    return any("Timestamp [ms]" in line[:20] and "B1x" in line for line in document.lines[:200])
+    return any(
+        "timestamp [ms]" in line[:20] and "b1x" in line
+        for line in map(str.lower, document.lines[:200])
+    )
 
 
 def read(document: Document) -> list[Series]:
@@ -23,8 +26,8 @@ def read(document: Document) -> list[Series]:
 
     def parse(tokens: list[str]) -> dump.Row | None:
         nonlocal started
-        if tokens[0] == "Timestamp" or not started:
-            started = started or tokens[0] == "Timestamp"
+        if tokens[0].lower() == "timestamp" or not started:
+            started = started or tokens[0].lower() == "timestamp"
             return None
         tokens = [token for token in tokens if token != ","][:19]
         dump.expect(tokens, 19)
@@ -35,7 +38,7 @@ def read(document: Document) -> list[Series]:
         }
         place = dump.numbers_at(tokens, _PLACE)
         if place["latitude"] or place["longitude"]:
-            row |= place | dump.stamp(tokens[_DATE], tokens[_TIME])
+            row |= place | dump.iso_stamp(document, tokens[_DATE], tokens[_TIME])
         return row | {"running_s": number(tokens[0]) / 1000, "instrument": "Sensys"}
 
     rows = dump.parse_rows(document, parse)

@@ -24,7 +24,9 @@ def cleaned(store: Store, readings: pd.DataFrame, notes: list[str]) -> pd.DataFr
     sound = np.isfinite(field_nt) & ~flagged(readings, *UNSOUND)
     spikes = np.zeros(len(readings), dtype=bool)
     least_nt = store.settings["magnetic.rover_spike_nt"]
-    spikes[sound] = rover_spikes(time_s[sound], field_nt[sound], least_nt)
+    for run in slices(changes(readings["series"])):
+        own = sound[run]
+        spikes[run][own] = rover_spikes(time_s[run][own], field_nt[run][own], least_nt)
     readings["flag_spike"] = spikes
     if (spacing_m := store.settings["magnetic.sensor_spacing_m"]) and "field2_nt" in readings:
         second = readings["field2_nt"].where(readings["field2_nt"].between(10_000, 250_000))
