@@ -5,6 +5,7 @@ structural index, and a window three depths to each side of the true place.
 """
 
 import sys
+import warnings
 
 import harmonica
 import numpy as np
@@ -32,7 +33,9 @@ def euler_error(case):
     slopes.append(harmonica.derivative_upward(padded)[20:-20, 20:-20])
     near = np.maximum(np.abs(east - 500), np.abs(north)) < 3 * case.depth_unit
     euler = harmonica.EulerDeconvolution(INDEX[case.kind][case.shape])
-    euler.fit((east[near], north[near], 0 * east[near]), [a.values[near] for a in (grid, *slopes)])
+    euler.fit(
+        (east[near], north[near], 0 * east[near]), tuple(a.values[near] for a in (grid, *slopes))
+    )
     return abs(-euler.location_[2] / case.depth_unit - 1)
 
 
@@ -67,6 +70,7 @@ def run(scenario, count, on_map):
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", FutureWarning)  # from the FFT library under Harmonica
     counts = [*map(int, sys.argv[1:])] or [500, 100]
     for count, on_map in zip(counts, (False, True), strict=False):
         print(f"{count} {'maps' if on_map else 'profiles'} for each scenario")

@@ -1,5 +1,6 @@
 """The depth of an anomaly on a profile or a map, by letting simple bodies compete."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from gmfield.interpret.readings import Readings, gather
 from gmfield.interpret.reporting import Setting, no_estimate, report, with_clearance
 from gmfield.interpret.results import DepthEstimate, ProfileFit
 from gmfield.interpret.seeds import map_seed, profile_seed
-from gmfield.interpret.solving import NoEstimate, Seed, solve
+from gmfield.interpret.solving import NoEstimate, Seed, Solution, solve
 
 _MOST_ON_A_PROFILE = 30
 
@@ -113,10 +114,23 @@ def fit_anomaly(readings: Readings, setting: Setting, seed: Seed | None = None) 
             raise NoEstimate(
                 f"{len(readings)} positions are too few. Measure at least {readings.fewest}."
             )
-        seed = seed or (map_seed(readings) if readings.on_map else profile_seed(readings))
-        return report(readings, solve(readings, seed), setting)
+        solution = solve(readings, seed) if seed else _strongest(readings)
+        return report(readings, solution, setting)
     except NoEstimate as reason:
         return no_estimate(readings, reason, setting)
+
+
+def _strongest(readings: Readings) -> Solution:
+    if not readings.on_map:
+        return solve(readings, profile_seed(readings))
+    try:
+        return solve(readings, map_seed(readings))
+    except NoEstimate as reason:
+        # A step has no peak to start from, so the map is tried as a whole.
+        whole = Seed(readings.places.mean(axis=0), np.ptp(readings.places, axis=0).max() / 10)
+        with suppress(NoEstimate):
+            return solve(readings, whole)
+        raise reason
 
 
 def fit_whole_profile(readings: Readings, setting: Setting) -> list[ProfileFit]:
@@ -133,7 +147,8 @@ def fit_whole_profile(readings: Readings, setting: Setting) -> list[ProfileFit]:
         rest = replace(rest, values=rest.values - field)
         if turn:
             fit = fit_anomaly(readings, setting, replace(seed, is_chosen=True))
-            if fit.estimate.position_m is not None and _is_new(fit.estimate.position_m, fits):
+            at_m, ends_m = fit.estimate.position_m, fit.distance_m[[0, -1]]
+            if at_m is not None and ends_m[0] <= at_m <= ends_m[1] and _is_new(at_m, fits):
                 fits.append(fit)
     return fits
 

@@ -89,7 +89,7 @@ def _draw_section(axes: Axes, profile: ProfileFit, high_m: float) -> None:
         )
     on_map = profile.plan is not None
     axes.set(
-        xlabel=f"distance {'across the body' if on_map else 'along the profile'} (m)",
+        xlabel=f"distance {'from the body' if on_map else 'along the profile'} (m)",
         ylabel="depth below the sensor (m)",
         ylim=(1.6 * high_m, 0),
     )

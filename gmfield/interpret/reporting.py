@@ -46,10 +46,10 @@ def with_clearance(estimate: DepthEstimate, clearance_m: float | None) -> DepthE
 
 def report(readings: Readings, solution: Solution, setting: Setting) -> ProfileFit:
     source, used, stretch = solution.best.source, solution.used, setting.stretch
-    origin = solution.place if readings.on_map else np.zeros(2)
+    origin, way = _section_line(solution) if readings.on_map else (np.zeros(2), source.across)
 
     def along_m(places: np.ndarray) -> np.ndarray:
-        return (places - origin) @ source.across * stretch
+        return (places - origin) @ way * stretch
 
     weights = shape_weights(solution)
     rivals = [
@@ -101,16 +101,19 @@ def report(readings: Readings, solution: Solution, setting: Setting) -> ProfileF
         estimate = replace(
             estimate, easting_m=east, northing_m=north, strike_deg=_strike_deg(source)
         )
-        shown = _strip(solution)
+        shown = _strip(solution.window, origin, way, 0.2 * source.depth_m)
         plan = np.column_stack([used.places, used.values, solution.best.field(used.points)])
     x, window_x = along_m(shown.places), along_m(solution.window.places)
     inside = (x >= window_x.min()) & (x <= window_x.max())
     fitted = np.full(len(x), np.nan)
     fitted[inside] = solution.best.field(shown.points[inside])
     fine_x = np.linspace(x[inside][0], x[inside][-1], 400)
-    heights = np.zeros(400) if readings.on_map else np.interp(fine_x, x, shown.points[:, 2])
-    fine = np.column_stack([origin + np.outer(fine_x / stretch, source.across), heights])
-    outline = source.outline() * [stretch, 1] + [position_m, 0]
+    heights = np.interp(fine_x, x, shown.points[:, 2])
+    fine = np.column_stack([origin + np.outer(fine_x / stretch, way), heights])
+    # Seen at a slant, a prism shows some of its length too.
+    slant = np.abs([source.across @ way, source.across @ [way[1], -way[0]]])
+    widening = slant @ [1, source.size_m(LENGTH) / (source.size_m(WIDTH) or 1)]
+    outline = source.outline() * [stretch * widening, 1] + [position_m, 0]
     curve = np.column_stack([fine_x, solution.best.field(fine)])
     construction = methods.construction(position_m)
     return ProfileFit(estimate, x, shown.values, fitted, outline, curve, construction, plan)
@@ -124,11 +127,25 @@ def _strike_deg(source: Source) -> float | None:
     return float((np.degrees(source.geometry[STRIKE]) + turn_deg) % 180)
 
 
-def _strip(solution: Solution) -> Readings:
-    """The readings nearest to the line across the body, in order along it."""
+def _section_line(solution: Solution) -> tuple[np.ndarray, np.ndarray]:
+    """A point and a direction: across a long body, or else along the nearest survey line."""
     source, window = solution.best.source, solution.window
-    offsets = window.places - solution.place
-    aside_m = np.abs(offsets @ [-source.across[1], source.across[0]])
-    count = min(len(window), max(20, round(1.5 * np.sqrt(len(window)))))
-    rows = np.argsort(aside_m)[:count]
-    return window.take(rows[np.argsort(offsets[rows] @ source.across)])
+    if source.body.is_long:
+        return solution.place, source.across
+    near = window.places[window.tree.query(solution.place, min(30, len(window)))[1]]
+    steps = (window.places[window.tree.query(near, 3)[1][:, 1:]] - near[:, None]) @ [1, 1j]
+    # Doubled angles, so that opposite steps agree.
+    usual = np.mean((steps / np.abs(steps)) ** 2)
+    turn = np.angle(usual) / 2
+    way = np.array([np.cos(turn), np.sin(turn)]) if abs(usual) > 0.6 else np.array([0.0, 1.0])
+    way *= np.sign(way[np.argmax(np.abs(way))])
+    return near[0] + way * ((solution.place - near[0]) @ way), way
+
+
+def _strip(window: Readings, origin: np.ndarray, way: np.ndarray, least_m: float) -> Readings:
+    """The readings nearest to a line, in order along it."""
+    offsets = window.places - origin
+    count = max(5, round(0.8 * np.sqrt(len(window))))
+    aside_m = np.abs(offsets @ [-way[1], way[0]])
+    rows = np.flatnonzero(aside_m <= max(2 * np.sort(aside_m)[count - 1], least_m))
+    return window.take(rows[np.argsort(offsets[rows] @ way)])

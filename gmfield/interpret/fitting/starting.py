@@ -48,6 +48,9 @@ class Starter:
                 found[-1] = self._mended(found[-1])
             if self._is_noise(found[-1]):
                 return (found[-1] if count else self._fewest(found[-1])).bodies
+            # Two ways to the same misfit have probably found the best there is.
+            if len(found) == 2 and math.isclose(found[0].misfit, found[1].misfit, rel_tol=0.1):
+                break
         return min(found, key=lambda t: t.misfit / (1 - _WORTHWHILE) ** len(t.bodies)).bodies
 
     def _pruned(self, depth: float, count: int | None) -> Trial:
