@@ -11,7 +11,7 @@ import sys
 import tempfile
 import threading
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +47,15 @@ while True:
 def cpu_s(pid: int) -> float:
     fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def children_of(pid: int) -> list[int]:
+    found = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            if int(stat.read_text().rpartition(")")[2].split()[1]) == pid:
+                found.append(int(stat.parent.name))
+    return found
 
 
 def resident_mb() -> float:
@@ -100,11 +109,18 @@ def share_of_core(pid: int, cables: list[Cable]) -> tuple[float, int]:
 
 def logged_share(folder: Path, cables: list[Cable], options: list[object]) -> tuple[float, str]:
     with logging(folder / "load.gmf", *options) as process:
+        time.sleep(10)  # for the QC watcher to load
+        watchers = children_of(process.pid)
+        before_s = sum(map(cpu_s, watchers))
         share, count = share_of_core(process.pid, cables)
+        qc_share = (sum(map(cpu_s, watchers)) - before_s) / LOAD_S
         process.terminate()
         process.wait()
     lost = sum(len(np.setdiff1d(np.arange(count), got)) for got in counted(folder / "load.gmf"))
-    return share, f"{share:.1%} of a core, {lost} of {3 * count:,} readings lost"
+    return (
+        share,
+        f"{share:.1%} of a core (QC {qc_share:.1%} more), {lost} of {3 * count:,} readings lost",
+    )
 
 
 def load(folder: Path) -> None:
