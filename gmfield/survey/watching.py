@@ -13,7 +13,7 @@ from gmfield.survey.checks import run_checks
 
 # The storm check needs an hour of the base; the others need a few minutes of the rover.
 _WINDOW_S = {"base": 3900, "rover": 300, "positions": 310}
-_MOST_ROWS = 150_000
+_MOST_ROWS = 50_000
 # A finding this soon after the last of its kind is the same trouble going on.
 _SAME_TROUBLE = pd.Timedelta(seconds=60)
 

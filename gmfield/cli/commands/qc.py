@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from gmfield.store.store import Store
 
 QC_FAILED = 1
-_WATCH_EVERY_S = 2.0
+# The watch keeps to a small share of a core, and still looks within five seconds.
+_REST_FOR_WORK, _REST_S = 12, (1.5, 4.0)
 
 
 @app.command("qc")
@@ -98,12 +99,14 @@ def _watch(store: "Store", duration_s: float | None, while_logging: bool) -> Non
 
     end_s = time.monotonic() + (float("inf") if duration_s is None else duration_s)
     with closing(Watch(store)) as watch, suppress(KeyboardInterrupt):
-        while (started_s := time.monotonic()) < end_s:
+        while time.monotonic() < end_s:
+            used_s = time.process_time()
             # A locked or full survey is the logger's alarm to raise.
             with suppress(SurveyFileError):
                 for finding in watch.poll():
                     _print_finding(finding)
-            time.sleep(max(0.5, started_s + _WATCH_EVERY_S - time.monotonic()))
+            rest_s = _REST_FOR_WORK * (time.process_time() - used_s)
+            time.sleep(min(max(rest_s, _REST_S[0]), _REST_S[1]))
             if while_logging and not any(s.state == "running" for s in logger_status(store.path)):
                 return
 
