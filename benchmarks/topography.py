@@ -1,4 +1,7 @@
-"""The tree code on a real DEM beside Harmonica, and on a simulated survey the size of Norilsk."""
+"""The tree code on a real DEM beside Harmonica, and on a simulated survey the size of Norilsk.
+
+With --tenth, that survey has every tenth point.
+"""
 
 import resource
 import sys
@@ -49,6 +52,7 @@ def magnetic() -> None:
     dem = xr.DataArray(top, {"northing": north, "easting": east})
     flown = dem[335 : 335 + 911, 351 : 351 + 1229] + 122
     points = np.array([*np.meshgrid(flown.easting + 13, flown.northing - 29), flown]).reshape(3, -1)
+    points = points[:, :: 10 if "--tenth" in sys.argv else 1]
     vector = gmfield.field_vector(4, 83.5, 17.6)
     start = time.perf_counter()
     ours = np.array(gmfield.topography_magnetic(points, dem, vector, radius_m=20_000))
@@ -72,8 +76,7 @@ def magnetic() -> None:
 
 
 if __name__ == "__main__":
-    if "--gravity" not in sys.argv:
-        magnetic()
+    magnetic()
     if DEM.exists():
         gravity()
     else:
