@@ -56,10 +56,12 @@ def series_of(table: Table, known: ColumnMap | None = None) -> list[Series]:
     parts: list[tuple[Role, np.ndarray]] = [(_role(kind, columns), keep)]
     if kind == "magnetic" and at_base.any():
         parts = [("rover", keep & ~at_base), ("base", keep & at_base)]
+    named = columns.pop("instrument", np.array([document.options.meter or ""]))
     return [
-        Series(kind, _only(columns, rows), role, meta=dict(meta))
+        Series(kind, _only(columns, own), role, name, dict(meta))
         for role, rows in parts
-        if rows.any()
+        for name in dict.fromkeys(named.tolist())
+        if (own := rows & (named == name)).any()
     ]
 
 

@@ -20,6 +20,7 @@ _HEADINGS = {
         "stationid stationname stn bm пикет пункт точка пікет estacion estacao punto ponto",
         "",
     ),
+    "instrument": ("meter gravimeter прибор прилад", ""),
     "role": ("kind", ""),
     "longitude": ("longitude lon long gpslon gda94lon долгота довгота longitud", _DEGREES),
     "latitude": ("latitude lat gpslat gda94lat широта latitud", _DEGREES),
@@ -65,7 +66,7 @@ _HEADINGS = {
     "anomaly_mgal": ("bouguermgal", ""),
 }
 NAMES = tuple(_HEADINGS)
-TEXT_NAMES = ("line", "station", "role", "quality")
+TEXT_NAMES = ("line", "station", "role", "instrument", "quality")
 TIME_NAMES = ("time_utc", "time", "minute", "date")
 
 

@@ -14,6 +14,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 
 SurveyArgument = Annotated[Path, typer.Argument(metavar="SURVEY", help="The survey file.")]

@@ -15,6 +15,7 @@ from gmfield.gravity.unknowns import Model, Unknowns, list_unknowns
 from gmfield.sampling import changes, slices
 
 _MOST_FAULTS = 25
+_LOOSE_SD_MGAL = 100.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Adjustment:
     # kind, meter, station, time, value and sd of each offset, drift, tare and scale.
     unknowns: pd.DataFrame
     faults: list[Fault]
+    # By how much the readings put a known station above its stated value, where that is no chance.
+    conflicts_mgal: dict[str, float]
     chi_square: float
     freedom: int
 
@@ -66,12 +69,14 @@ def adjust(
     observed = occupations["gravity_mgal"] - (start - level)[station]
     observed = (observed - observed.groupby(occupations["day"]).transform("first")).to_numpy()
     weight, days = occupations["sd_mgal"].to_numpy() ** -2, slices(changes(occupations["day"]))
+    # Faults are sought with one known station held, so that a wrong value is not taken for one.
+    loose = np.where(names == next(iter(known)), held, np.minimum(held, _LOOSE_SD_MGAL**-2))
     faults: list[Fault] = []
     left_in: list[int] = []
     while True:
         unknowns = list_unknowns(occupations, loops, model)
         design, prior = unknowns.design(len(observed)), np.array(unknowns.prior_sds)
-        solution = Solution(observed, weight, station, held, design, prior)
+        solution = Solution(observed, weight, station, loose, design, prior)
         tests = Tests(solution, days)
         fault = tests.worst(least_fault_mgal, left_in)
         while fault and (fault.kind == "unresolved" or not remove_faults):
@@ -85,6 +90,14 @@ def adjust(
             model = replace(model, tares=model.tares | {fault.row})
         else:
             weight = np.where(np.arange(len(weight)) == fault.row, 0.0, weight)
+    allowed = 4 * np.sqrt(
+        solution.variance_factor * np.abs(solution.station_variance) + start_sd**2
+    )
+    wrong = np.abs(solution.stations) > np.maximum(allowed, least_fault_mgal)
+    conflicts = dict(zip(names[wrong], solution.stations[wrong].tolist(), strict=True))
+    if len(known) > 1:
+        solution = Solution(observed, weight, station, held, design, prior)
+        tests = Tests(solution, days)
     sd_mgal = np.sqrt(solution.variance_factor * np.maximum(solution.station_variance, 0))
     moving = np.isin(unknowns.kinds, ("drift", "tare"))
     return Adjustment(
@@ -97,6 +110,7 @@ def adjust(
         ),
         _described(occupations, unknowns, solution),
         faults,
+        conflicts,
         solution.chi_square,
         solution.freedom,
     )

@@ -120,7 +120,9 @@ def hours_apart(
     sample_s = rover_s[:: 1 + len(rover_s) // 2000]
     covers = bracketed((sample_s - 3600 * shifts[:, None]).ravel(), base_s, max_gap_s)[2]
     cover = covers.reshape(len(shifts), -1).mean(axis=1)
-    return sorted(shifts[cover > 0.98].tolist(), key=abs) if cover[shifts == 0] < 0.8 else []
+    # A gap within the base's day is no sign of a wrong clock.
+    within_day = bracketed(sample_s, base_s, _NIGHT_S)[2].mean()
+    return sorted(shifts[cover > 0.98].tolist(), key=abs) if within_day < 0.8 else []
 
 
 def _shared_wiggles(

@@ -68,15 +68,25 @@ class QcResult:
 
 
 def judge(
-    results: dict[str, list[Finding] | None], conventions: dict[str, str], presets: list[str]
+    results: dict[str, list[Finding] | None],
+    conventions: dict[str, str],
+    presets: list[str],
+    has_readings: bool,
 ) -> QcResult:
     """The verdict from each check's findings; None stands for a check that could not run."""
     checked = [name for name, found in results.items() if found is not None]
     everything = [finding for found in results.values() for finding in found or ()]
     findings = [finding for finding in everything if not finding.waived]
-    if not checked:
+    if not has_readings:
         action = "Import or log readings first."
-        findings.append(Finding("no_data", "warn", "There are no readings to check.", action))
+        findings.append(
+            Finding(
+                "no_data",
+                "warn",
+                "There are no readings to check, from a rover or a gravimeter.",
+                action,
+            )
+        )
     findings.sort(key=lambda finding: finding.severity != "fail")
     return QcResult(
         findings[0].severity if findings else "pass",

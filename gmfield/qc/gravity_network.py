@@ -91,6 +91,15 @@ def drift(data: GravityData, limits: Limits) -> list[Finding] | None:
     # Over a short loop the set-up error alone would look like a fast drift.
     beyond_noise = loops["closure_mgal"].abs() - 3 * data.occupations["sd_mgal"].median()
     rate = loops["closure_mgal"] / hours
+    for tare in (
+        data.adjustment.unknowns.query("kind == 'tare'").itertuples() if data.adjustment else ()
+    ):
+        within = (
+            (loops["meter"] == tare.meter)
+            & (loops["start"] < tare.time)
+            & (tare.time <= loops["end"])
+        )
+        beyond_noise = beyond_noise.mask(within)
     return [
         Finding(
             "drift",
@@ -142,6 +151,22 @@ def _faults_of(check: str, data: GravityData, limits: Limits) -> list[Finding] |
     return sorted((f for f in found if f.check == check), key=lambda f: -(f.value or 0))[:6]
 
 
+def conflicts(adjustment: Adjustment) -> list[Finding]:
+    return [
+        Finding(
+            "network",
+            "fail",
+            f"The readings put station {name} {size:+.3f} mGal from its fixed value.",
+            "Check the fixed values, the stations' names and the meter's scale.",
+            abs(size),
+            0,
+            "mGal",
+            stations=(name,),
+        )
+        for name, size in list(adjustment.conflicts_mgal.items())[:4]
+    ]
+
+
 def network(data: GravityData, limits: Limits) -> list[Finding] | None:
     if data.adjustment is None:
         return None
@@ -153,7 +178,7 @@ def network(data: GravityData, limits: Limits) -> list[Finding] | None:
         "undetermined": ("cannot be told from the drift", "Read them again in a short loop."),
         "inconsistent": ("read differently on each visit", "Read them again; check their names."),
     }
-    findings = []
+    findings = conflicts(data.adjustment)
     for reason, (problem, action) in problems.items():
         if names := tuple(data.stations["station"][data.stations[f"flag_{reason}"].eq(True)]):
             message = f"These stations {problem}: {listed(names)}"

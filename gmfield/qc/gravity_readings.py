@@ -155,6 +155,21 @@ def _level_jumps(visits: pd.DataFrame, limit_mgal: float) -> list[Finding]:
     ]
 
 
+def _off_plane(
+    places: np.ndarray, values: np.ndarray, trusted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each value less the plane through its neighbours; their scatter; and its error's factor."""
+    rows = np.flatnonzero(trusted)
+    near = rows[KDTree(places[rows]).query(places, _NEIGHBOURS + 1)[1][:, 1:]]
+    offsets = places[near] - places[:, None]
+    offsets /= np.abs(offsets).max(axis=(1, 2), keepdims=True) + 1e-9
+    design = np.concatenate([np.ones((*near.shape, 1)), offsets], axis=2)
+    inverse = np.linalg.pinv(design, rcond=0.02)
+    plane = inverse @ values[near, None]
+    spread = (values[near] - (design @ plane)[..., 0]).std(axis=1, ddof=3)
+    return values - plane[:, 0, 0], spread, np.sqrt(1 + (inverse[:, 0] ** 2).sum(axis=1))
+
+
 def neighbours(data: GravityData, limits: Limits) -> list[Finding] | None:
     """A lone station off the plane through its neighbours, which agree with each other."""
     stations = data.stations.dropna(subset=["easting_m", "bouguer_mgal"])
@@ -163,19 +178,14 @@ def neighbours(data: GravityData, limits: Limits) -> list[Finding] | None:
     complete = stations["complete_bouguer_mgal"]
     values = (complete if complete.notna().all() else stations["bouguer_mgal"]).to_numpy()
     places = stations[["easting_m", "northing_m"]].to_numpy()
-    near = KDTree(places).query(places, _NEIGHBOURS + 1)[1][:, 1:]
-    offsets = places[near] - places[:, None]
-    offsets /= np.abs(offsets).max(axis=(1, 2), keepdims=True) + 1e-9
-    design = np.concatenate([np.ones((*near.shape, 1)), offsets], axis=2)
-    inverse = np.linalg.pinv(design, rcond=0.02)
-    plane = inverse @ values[near, None]
-    spread = (values[near] - (design @ plane)[..., 0]).std(axis=1, ddof=3)
-    off = values - plane[:, 0, 0]
-    expected = np.maximum(spread, robust_sd(off)) * np.sqrt(1 + (inverse[:, 0] ** 2).sum(axis=1))
+    off, spread, leverage = _off_plane(places, values, np.ones(len(values), dtype=bool))
+    suspect = np.abs(off) > np.maximum(limits["neighbour_mgal"], 6 * spread * leverage)
+    if not suspect.any() or np.count_nonzero(~suspect) <= _NEIGHBOURS:
+        return []
+    # A bad station tilts its neighbours' planes, so the usual misfit is found without it.
+    usual = robust_sd(_off_plane(places, values, ~suspect)[0][~suspect])
     confirmed = stations.reindex(columns=["visits"])["visits"].to_numpy() > 1
-    odd = np.flatnonzero(
-        (np.abs(off) > np.maximum(limits["neighbour_mgal"], 6 * expected)) & ~confirmed
-    )
+    odd = np.flatnonzero(suspect & (np.abs(off) > 6 * usual * leverage) & ~confirmed)
     if not len(odd):
         return []
     odd = odd[np.argsort(-np.abs(off[odd]))]

@@ -16,14 +16,29 @@ _STEPS_IN_CHORD = 30
 
 
 def base_coverage(data: MagneticData, limits: Limits) -> list[Finding] | None:
-    timed = np.isfinite(data.time_s) & data.rover["field_nt"].notna().to_numpy()
-    if not timed.any():
+    raw = data.rover["field_nt"].notna().to_numpy()
+    timed = np.isfinite(data.time_s) & raw
+    if not raw.any():
         return None
+    if not timed.any():
+        message = "The readings have no times, so they cannot be corrected for variation."
+        action = "Import them with their times, or set magnetic.variation=none to accept that."
+        return [Finding("base_coverage", "warn", message, action)] * bool(
+            data.rover["flag_no_base"].any()
+        )
     bare = data.rover["flag_no_base"].to_numpy()
     bare = settled(data.time_s, bare, limits["base_lag_s"] * bool(data.fix_wait_s)) & timed
     action = "Import the base file, check both clocks, or measure again with a base running."
     sizes = None, 0, "readings"
-    return data.findings("base_coverage", "fail", bare, sizes, "No base record covers {}", action)
+    found = data.findings("base_coverage", "fail", bare, sizes, "No base record covers {}", action)
+    base_s = epoch_seconds(data.base["time"][data.base["variation_nt"].notna()])
+    if len(base_s) < 20:
+        return found
+    gap_s = np.r_[0, np.diff(base_s), 0][np.searchsorted(base_s, data.time_s)]
+    limit_s = max(limits["chord_s"], 10 * usual_step(base_s))
+    bridged = timed & ~data.rover["flag_no_base"].to_numpy() & (gap_s > limit_s)
+    words = "The base was silent, and is interpolated, for {}", "Check its power and memory."
+    return found + data.findings("base_coverage", "warn", bridged, (gap_s, limit_s, "s"), *words)
 
 
 def hours_apart_finding(
@@ -126,7 +141,11 @@ def base_disturbed(data: MagneticData, limits: Limits) -> list[Finding] | None:
 
 
 CHECKS = [
-    Check("base_coverage", base_coverage, "every reading lies within the base record"),
+    Check(
+        "base_coverage",
+        base_coverage,
+        "every reading lies within the base record; a bridged gap over {chord_s} s warns",
+    ),
     Check("base_clock", base_clock, "no shift of whole hours fits the rover better", live=False),
     Check("diurnal", diurnal, "{chord_nt} nT off a chord of {chord_s} s, in a sliding window"),
     Check("storm", storm, "{storm_nt} nT from least to most in a sliding hour"),

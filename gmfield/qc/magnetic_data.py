@@ -33,6 +33,9 @@ class MagneticData:
     # The sound readings on lines, and their positions in `rover`.
     layout: Layout
     layout_rows: np.ndarray
+    # The same, with those that have no value, such as for want of a base.
+    walked: Layout
+    walked_rows: np.ndarray
     crossovers: pd.DataFrame
     plan: Plan | None
     base_max_gap_s: float
@@ -58,7 +61,7 @@ class MagneticData:
 
     @cached_property
     def spacing_m(self) -> float:
-        return self.plan.spacing_m if self.plan and self.plan.lines else self.layout.spacing_m
+        return self.plan.spacing_m if self.plan and self.plan.lines else self.walked.spacing_m
 
     def not_measured_again(self, bad: np.ndarray) -> np.ndarray:
         """The bad readings, less those with a later, good one within about half a line spacing."""

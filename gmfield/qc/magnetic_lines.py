@@ -16,7 +16,7 @@ _POSITION_SD_M = 1.0
 
 
 def line_separation(data: MagneticData, limits: Limits) -> list[Finding] | None:
-    layout, spacing_m = data.layout, data.spacing_m
+    layout, spacing_m = data.walked, data.spacing_m
     if len(layout.side_by_side) < 3 or not spacing_m > 0:
         return None
     stations, limit = layout.stations(400), limits["separation_factor"] * spacing_m
@@ -49,8 +49,8 @@ def line_separation(data: MagneticData, limits: Limits) -> list[Finding] | None:
         return []
     paths.sort(key=lambda pair: -np.hypot(*np.ptp(pair[1], axis=0)))
     total_m = sum(np.hypot(*np.ptp(path, axis=0)) for _, path in paths)
-    message = f"The lines leave {counted(len(paths), 'hole')}, {total_m:,.0f} m in all."
-    sizes, (east, north) = (widest_m, limit, "m"), paths[0][1].mean(axis=0)
+    message = f"The lines leave {counted(len(paths), 'hole')}, {total_m:,.0f} m long in all."
+    sizes, (east, north) = (widest_m, limit, "m wide"), paths[0][1].mean(axis=0)
     return [
         Finding(
             "line_separation",
@@ -66,11 +66,11 @@ def line_separation(data: MagneticData, limits: Limits) -> list[Finding] | None:
 
 
 def off_line(data: MagneticData, limits: Limits) -> list[Finding] | None:
-    if not (data.plan and data.plan.lines and len(data.layout_rows)):
+    if not (data.plan and data.plan.lines and len(data.walked_rows)):
         return None
-    layout, off_m = data.layout, np.full(len(data.rover), np.nan)
+    layout, off_m = data.walked, np.full(len(data.rover), np.nan)
     azimuth = layout.lines["azimuth_deg"].to_numpy()[layout.line]
-    off_m[data.layout_rows] = data.plan.distance_m(np.c_[layout.east_m, layout.north_m], azimuth)
+    off_m[data.walked_rows] = data.plan.distance_m(np.c_[layout.east_m, layout.north_m], azimuth)
     limit = limits["off_line_percent"] / 100 * data.spacing_m
     # Far from every line, it is on the way to the block.
     bad = data.sustained((off_m > limit) & (off_m < 2 * data.spacing_m), limits["run_m"])
@@ -116,7 +116,7 @@ def heading(data: MagneticData, limits: Limits) -> list[Finding] | None:
         return None
     size, limit = np.ptp(errors[data.layout.side_by_side]), limits["heading_nt"]
     message = f"Lines run one way read {size:.1f} nT more than those run the other."
-    action = "Take steel off the operator, or move the sensor; set magnetic.heading=true."
+    action = "Move the sensor further from any steel, or set magnetic.heading=true."
     return [Finding("heading", "warn", message, action, size, limit, "nT")] * bool(size > limit)
 
 

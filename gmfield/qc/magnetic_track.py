@@ -21,7 +21,7 @@ def lost_fix(data: MagneticData, limits: Limits) -> list[Finding] | None:
     sizes = np.bincount(stretch)[stretch], limit, "readings in a row"
     long, what = sizes[0] > limit, "No position for {}"
     failed = data.findings(
-        "lost_fix", "fail", lost & long, sizes, what, "Walk these again with a fix."
+        "lost_fix", "fail", lost & long, sizes, what, "Measure these again with a fix."
     )
     brief = data.findings(
         "lost_fix", "warn", lost & ~long, sizes, what, "Check the map for holes.", most=1
@@ -55,7 +55,7 @@ def fix_jump(data: MagneticData, limits: Limits) -> list[Finding] | None:
     # Between a jump away and the jump back, every position is wrong.
     for away, back in pairwise(jumps):
         bad[away:back] |= data.time_s[back] - data.time_s[away] < 60
-    words = "The position jumps at {}", "Reject these readings, and walk the stretch again."
+    words = "The position jumps at {}", "Reject these readings, and measure the stretch again."
     return data.findings("fix_jump", "fail", bad, (moved[0], limit, "m"), *words, clears=False)
 
 

@@ -77,7 +77,12 @@ def run_checks(store: Store, now: pd.Timestamp | None = None) -> QcResult:
     if not now:
         progress = plan_progress(store)
         results["plan"] = unfinished(progress) if progress else None
-    return judge(with_waivers(store, results), conventions, presets)
+    return judge(
+        with_waivers(store, results),
+        conventions,
+        presets,
+        len(magnetic.rover) + len(gravity.stations) > 0,
+    )
 
 
 @derived
@@ -102,13 +107,19 @@ def magnetic_data(store: Store) -> MagneticData:
     rover, values = (result.readings if kept.all() else result.readings[kept]), result.best_nt[kept]
     ports = {source.id for source in store.sources.all() if source.origin == "port"}
     logged = [series.id for series in store.series.all() if series.source_id in ports]
+    sound, on_lines = usable(rover), layout_of(rover, result.lines, values)
     return MagneticData(
         rover,
         result.base[~flagged(result.base, "rejected")],
         values,
-        usable(rover),
+        sound,
         _clearance_m(store, rover),
-        *layout_of(rover, result.lines, values),
+        *on_lines,
+        *(
+            layout_of(rover, result.lines, np.zeros(len(rover)))
+            if np.isnan(values[sound]).any()
+            else on_lines
+        ),
         survey_crossovers(store),
         survey_plan(store),
         store.settings["magnetic.base_max_gap_s"],

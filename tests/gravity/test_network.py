@@ -186,3 +186,18 @@ def test_two_burris_meters_adjust_together(shared, cli, tmp_path):
     assert result.occupations["meter"].nunique() == 2
     assert result.stations["gravity_mgal"].notna().all()
     assert result.occupations["residual_mgal"].std() < 0.01
+
+
+def test_two_unnamed_meters_at_work_together_are_not_one(store):
+    add_loop(store, list("ABA"), [0, 0.1, 0])
+    add_series(
+        store, "gravity", time=at([60, 700, 1260]), station=list("ACA"), reading_mgal=[1, 1.4, 1]
+    )
+    assert values(store) == pytest.approx({"A": 0, "B": 0.1, "C": 0.4}, abs=1e-6)
+
+
+def test_a_wrong_fixed_value_is_not_blamed_on_a_reading(store):
+    network = Network()
+    result = gravity_result(network.save(store, **{"fixed.S20": network.truth[20] + 4.5}))
+    assert result.adjustment.faults == []
+    assert result.adjustment.conflicts_mgal == pytest.approx({"S20": -4.5}, abs=0.02)

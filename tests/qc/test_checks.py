@@ -182,3 +182,28 @@ def test_report_shows_a_stations_name_as_text_and_an_empty_survey(store, cli, tm
     page = (tmp_path / "r.html").read_text("utf-8")
     assert "&lt;script&gt;" in page
     assert "<script" not in page
+
+
+def test_a_base_alone_or_a_rover_with_no_times_is_no_pass(store):
+    add_series(store, "magnetic", "base", time=at(np.arange(100)), field_nt=[52_000] * 100)
+    assert of_check(store, "no_data")
+    add_series(store, "magnetic", easting_m=[0, 1], northing_m=[0, 0], field_nt=[52_000] * 2)
+    assert "no times" in of_check(store, "base_coverage")[0].message
+
+
+@pytest.mark.parametrize(("gap_s", "severity"), [(500, "warn"), (700, "fail")])
+def test_a_gap_in_the_base_is_found_and_makes_no_hole(store, gap_s, severity):
+    flight = Flight()
+    faults._keep_base(flight, (flight.base_s < 500) | (flight.base_s > 500 + gap_s))
+    found = check_survey(flight.save(store)).findings
+    assert [(finding.check, finding.severity) for finding in found] == [("base_coverage", severity)]
+
+
+def test_a_wrong_height_stands_out_on_a_small_survey(store):
+    north, east = np.divmod(np.arange(16), 4)
+    values = 0.3 * east - 0.1 * north + 2.0 * (np.arange(16) == 5)
+    places = {"easting_m": 100 * east, "northing_m": 100 * north}
+    add_series(
+        store, "stations", "positions", station=[*"ABCDEFGHIJKLMNOP"], anomaly_mgal=values, **places
+    )
+    assert of_check(store, "neighbours")[0].stations == ("F",)

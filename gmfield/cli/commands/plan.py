@@ -9,6 +9,7 @@ from gmfield.cli.app import JsonOption, SurveyArgument, app
 from gmfield.cli.output import print_json
 from gmfield.cli.read_options import CrsOption
 from gmfield.errors import InputError
+from gmfield.naming import counted
 
 _FILE = "GeoJSON, KML, KMZ, GPX or CSV."
 
@@ -57,7 +58,8 @@ def plan_command(
     else:
         if plan.lines:
             print(
-                f"{len(plan.lines)} lines: {done.lines_done_m:,.0f} of {done.lines_m:,.0f} m done"
+                f"{counted(len(plan.lines), 'line')}: {done.lines_done_m:,.0f} of "
+                f"{done.lines_m:,.0f} m done"
             )
         if plan.stations:
             print(f"Stations: {done.stations_done:,} of {done.stations:,} done")

@@ -60,11 +60,8 @@ def qc_command(
         print_verdict(result, limits)
         if len(places):
             where = f"listed in {remeasure}" if remeasure else "--remeasure FILE lists them"
-            print(
-                f"To measure again: {counted(len(places), 'place')}, "
-                f"{places['length_m'].sum():,.0f} "
-                f"m; {where}."
-            )
+            length = f", {metres:,.0f} m" if (metres := places["length_m"].sum()) else ""
+            print(f"To measure again: {counted(len(places), 'place')}{length}; {where}.")
     if result.verdict == "fail":
         raise typer.Exit(QC_FAILED)
 

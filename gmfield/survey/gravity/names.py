@@ -11,6 +11,7 @@ from gmfield.store.store import Store
 
 # A spreadsheet may have made 16.0 of station 16.
 _WHOLE = re.compile(r"^(-?\d+)\.0+$")
+_NO_SERIAL = ("", "CG-3 ", "CG-5", "CG-6", "CG-6 ")
 
 
 def keyed(store: Store, frame: pd.DataFrame) -> pd.DataFrame:
@@ -37,6 +38,24 @@ def keyed_by_position(readings: pd.DataFrame, radius_m: float) -> pd.DataFrame:
             names[rows[near[waiting[near]]]] = name + f"~{uses[name]}" * (uses[name] > 1)
             waiting[near] = False
     return readings.assign(station=names)
+
+
+def with_meters_apart(readings: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Files that give no serial number are one meter's, unless they run at the same time."""
+    spans = (
+        readings.groupby(["instrument", "series"])["time"].agg(["min", "max"]).sort_values("min")
+    )
+    names: dict[int, str] = {}
+    busy_until: dict[str, pd.Timestamp] = {}
+    for (instrument, series), start, end in spans.itertuples():
+        name, number = instrument, 1
+        while instrument in _NO_SERIAL and busy_until.get(name, pd.Timestamp.min) >= start:
+            number += 1
+            name = f"{instrument or 'meter'} ({number})"
+        names[series], busy_until[name] = name, end
+        if number > 1:
+            notes.append("Files that name no meter overlap in time, and were taken as two meters'.")
+    return readings.assign(instrument=readings["series"].map(names).astype(str))
 
 
 def by_station(store: Store, family: str, stations: pd.Series | pd.Index) -> dict[str, Any]:

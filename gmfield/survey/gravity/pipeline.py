@@ -79,7 +79,7 @@ def _station_readings(store: Store, listed: pd.DataFrame, notes: list[str]) -> p
         notes.append(
             f"{counted((~usable).sum(), 'reading')} lack a value or a time, and are unused."
         )
-    readings = readings[usable].sort_values(
+    readings = names.with_meters_apart(readings[usable], notes).sort_values(
         ["instrument", "time"], kind="stable", ignore_index=True
     )
     # A positions table outranks the meter's own GNSS, and a later table an earlier one.
@@ -89,7 +89,7 @@ def _station_readings(store: Store, listed: pd.DataFrame, notes: list[str]) -> p
     levelled = surveyed[heights].notna().any(axis=1)
     own = readings[_PLACE].copy()
     own.loc[levelled, heights] = np.nan
-    by_receiver = own["height_m"].notna() & (readings["instrument"] != "")
+    by_receiver = own["height_m"].notna() & readings["instrument"].str.match("CG-|Burris")
     if by_receiver.any():
         own.loc[by_receiver, "height_sd_m"] = _METER_HEIGHT_SD_M
         notes.append(

@@ -3,7 +3,7 @@
 from typing import Any
 
 from gmfield.gravity.network import Adjustment
-from gmfield.qc.gravity_network import faults
+from gmfield.qc.gravity_network import conflicts, faults
 from gmfield.qc.gravity_readings import clock_and_position
 from gmfield.store.store import Store
 from gmfield.survey.flags import flag_counts, flagged
@@ -32,6 +32,7 @@ def gravity_summary(store: Store) -> dict[str, Any]:
             **_statistics(result.adjustment),
         }
         findings = clock_and_position(tide_clashes(store, result.readings) or {})
+        findings += conflicts(result.adjustment)
         findings += faults(result.adjustment, store.settings["gravity.remove_faults"], 0.0)
     notes = [*result.notes, *(f"{found.message} {found.action}" for found in findings)]
     return summary | adjusted | {"flags": flag_counts(result.stations), "notes": notes}
