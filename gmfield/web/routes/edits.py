@@ -17,6 +17,7 @@ from gmfield.web.workspace import SurveyPath
 router = APIRouter()
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_CONDITIONS = {"kind", "role", "source_id", "line", "station"}
 _YEAR_S = 366 * 86_400
 
 
@@ -67,9 +68,9 @@ def edits(path: SurveyPath) -> list[Edit]:
         active = store.edits.active()
     listed = []
     for edit in active:
-        where = dict(vars(edit.selection))
+        where = {name: getattr(edit.selection, name) for name in _CONDITIONS}
         for end in ("start", "end"):
-            ns = where.pop(f"{end}_ns")
+            ns = getattr(edit.selection, f"{end}_ns")
             where[end] = None if ns is None else _EPOCH + timedelta(microseconds=ns // 1000)
         where["shift_s" if edit.action == "retime" else "new_name"] = edit.value
         listed.append(Edit(id=edit.id, action=edit.action, reason=edit.reason, **where))
@@ -81,7 +82,7 @@ def make(path: SurveyPath, change: Change) -> Made:
     """As `gmfield edit`. One that touches no reading is refused."""
     from gmfield.survey.editing import make_edit
 
-    where = change.model_dump(include={"kind", "role", "source_id", "line", "station"})
+    where = change.model_dump(include=_CONDITIONS)
     selection = Selection(**where, start_ns=_ns(change.start), end_ns=_ns(change.end))
     with Store.open(path) as store:
         number, rows = make_edit(store, change.action, selection, _value(change), change.reason)

@@ -24,7 +24,8 @@ export function jobControls(kind, label, order, onResult) {
     bar.hidden = cancel.hidden = !isActive(job);
     if (job?.progress == null) bar.removeAttribute("value");
     else bar.value = job.progress;
-    const outdated = job?.result && job.revision !== survey.overview?.revision;
+    // A terrain job changes the survey itself, and its result follows later changes.
+    const outdated = kind !== "terrain" && job?.result && job.revision !== survey.overview?.revision;
     fillIfChanged(state, [job?.state, job?.error, outdated, wasActive && !job], () => [
       wasActive && !job && w.note(t("job.lost")),
       job?.error && w.note(job.error, "fail"),

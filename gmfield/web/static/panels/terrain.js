@@ -20,7 +20,7 @@ export function terrainPanel() {
   }
 
   const job = jobControls("terrain", t("terrain.run"), order, showResult);
-  const field = (setting) => el("label", { class: "field" }, el("span", {}, setting.help), settingControl(setting));
+  const field = (setting) => el("label", { class: "field" }, el("span", {}, `${setting.help} (${setting.key.split(".")[1]})`), settingControl(setting));
 
   async function update() {
     const [terrain, settings] = await Promise.all([get("/terrain"), get("/settings")]);
