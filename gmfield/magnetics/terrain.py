@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import xarray as xr
 from scipy import sparse
+from scipy.interpolate import RegularGridInterpolator
 from scipy.ndimage import gaussian_filter
 from scipy.optimize import minimize
 
@@ -18,6 +19,7 @@ _REACH_BLOCKS, _APART_BLOCKS = 2.0, 6
 _POINTS_IN_BLOCK = 25
 _SMOOTHNESS = 0.003
 _LEVEL_SHARE = 0.02
+_SMOOTH_CELLS, _STEPS_IN_RADIUS, _POINTS_AT_ONCE = 100, 20, 200_000
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,32 @@ class Relief:
         layer = Layer(
             self.dem["easting"].values, self.dem["northing"].values, top_m, 0.0, np.nan_to_num(a_m)
         )
-        reach = self.curvature, inner_m, outer_m, progress
-        return np.array(layer.magnetic(tuple(points), tuple(self.direction), *reach))
+
+        def summed(places: np.ndarray, *ring_m: float, progress: Progress = None) -> np.ndarray:
+            reach = self.curvature, ring_m[0], ring_m[1], progress
+            return np.array(layer.magnetic(tuple(places), tuple(self.direction), *reach))
+
+        axes = None if inner_m else self._coarse_axes(points, outer_m)
+        if axes is None:
+            return summed(points, inner_m, outer_m, progress=progress)
+        # Following a radius cell by cell costs more than the whole DEM does. What lies beyond it
+        # varies slowly, so that is found on a coarse lattice and taken off.
+        beyond = summed(np.array(np.meshgrid(*axes, indexing="ij")), outer_m, np.inf)
+        between = RegularGridInterpolator(axes, np.moveaxis(beyond, 0, -1))
+        field = summed(points, 0.0, np.inf, progress=progress)
+        for start in range(0, points.shape[1], _POINTS_AT_ONCE):
+            rows = slice(start, start + _POINTS_AT_ONCE)
+            field[:, rows] -= between(points[:, rows].T).T
+        return field
+
+    def _coarse_axes(self, points: np.ndarray, radius_m: float) -> list[np.ndarray] | None:
+        """None where the lattice would save little, or the radius is too near to be smooth."""
+        cell_m = float(self.dem["easting"][1] - self.dem["easting"][0])
+        if not _SMOOTH_CELLS * cell_m <= radius_m < np.inf or not points.size:
+            return None
+        step_m = radius_m / _STEPS_IN_RADIUS
+        axes = [np.linspace(p.min() - 1, p.max() + 1, 2 + int(np.ptp(p) / step_m)) for p in points]
+        return axes if 4 * np.prod([len(axis) for axis in axes]) < points.shape[1] else None
 
     @property
     def direction(self) -> np.ndarray:

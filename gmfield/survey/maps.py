@@ -18,6 +18,7 @@ from gmfield.grids.transforms import find_transform, transform
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
 from gmfield.survey.gravity.pipeline import gravity_result
+from gmfield.survey.magnetic.main_field import stated_main_field
 from gmfield.survey.magnetic.pipeline import magnetic_result, usable
 from gmfield.survey.positions import survey_crs
 
@@ -157,16 +158,19 @@ def _described(store: Store, points: Points, data: xr.DataArray) -> xr.DataArray
     """With its name and unit and, as far as they are known, its CRS and main field."""
     data = data.rename(points.channel).assign_attrs(units=points.unit)
     crs = survey_crs(store)
-    if not crs or not ("easting" in data.coords or "easting_m" in data.attrs):
-        return data
-    data.attrs["crs"] = crs.to_string()
-    if points.unit == "nT":
-        readings = magnetic_result(store).readings
-        # Only a time that gave an IGRF is a real date.
-        times = readings["time"][readings["igrf_nt"].notna()]
-        if len(times):
-            data.attrs |= main_field_at(data, times.to_numpy()[len(times) // 2])
-    return data
+    if crs and ("easting" in data.coords or "easting_m" in data.attrs):
+        data.attrs["crs"] = crs.to_string()
+    return data.assign_attrs(survey_main_field(store, data)) if points.unit == "nT" else data
+
+
+def survey_main_field(store: Store, place: xr.DataArray) -> dict[str, float]:
+    """As stated, or else IGRF at the place that the array's attrs or axes give; or nothing."""
+    if (stated := stated_main_field(store)) or "crs" not in place.attrs:
+        return stated
+    readings = magnetic_result(store).readings
+    # Only a time that gave an IGRF is a real date.
+    times = readings["time"][readings["igrf_nt"].notna()].to_numpy()
+    return main_field_at(place, times[len(times) // 2]) if len(times) else {}
 
 
 def survey_field(

@@ -9,14 +9,13 @@ import pandas as pd
 import xarray as xr
 
 from gmfield.errors import InputError
-from gmfield.grids.directions import main_field_at
 from gmfield.interpret.sites import Progress, Site, Target, grid_main_field
 from gmfield.interpret.wording import target_row, target_table
 from gmfield.plain import plain
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
 from gmfield.survey.magnetic.pipeline import magnetic_result, usable
-from gmfield.survey.maps import survey_catalogue, survey_points
+from gmfield.survey.maps import survey_catalogue, survey_main_field, survey_points
 from gmfield.survey.positions import survey_crs
 
 
@@ -48,15 +47,10 @@ def survey_site(store: Store, channel: str | None = None) -> Site:
 def survey_centre(store: Store, channel: str | None = None) -> xr.DataArray:
     """An empty array whose attrs give the middle, the CRS and, if it is known, the main field."""
     points, crs, centre = survey_points(store, channel), survey_crs(store), xr.DataArray()
-    if not crs or np.isnan(points.easting_m).all():
-        return centre
-    east, north = (float(np.nanmedian(axis)) for axis in (points.easting_m, points.northing_m))
-    centre.attrs = {"crs": crs.to_string(), "easting_m": east, "northing_m": north}
-    if points.unit != "nT":
-        return centre
-    readings = magnetic_result(store).readings
-    times = readings["time"][readings["igrf_nt"].notna()].to_numpy()
-    return centre.assign_attrs(main_field_at(centre, times[len(times) // 2]) if len(times) else {})
+    if crs and not np.isnan(points.easting_m).all():
+        east, north = (float(np.nanmedian(axis)) for axis in (points.easting_m, points.northing_m))
+        centre.attrs = {"crs": crs.to_string(), "easting_m": east, "northing_m": north}
+    return centre.assign_attrs(survey_main_field(store, centre)) if points.unit == "nT" else centre
 
 
 def depth_at(

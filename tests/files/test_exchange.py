@@ -6,6 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
+import gmfield
 from firmware_io.errors import InputError
 from firmware_io.files import unpacking
 from firmware_io.files.angles import degrees
@@ -176,3 +177,9 @@ def test_angles_in_three_columns_and_a_time_in_two():
     found = columns(text, columns=mapping)
     assert (found["latitude"][0], found["longitude"][0]) == (-0.51, 70.25)
     assert times(found) == ["2024-03-15T09:05:00.000"]
+
+
+def test_a_ubc_files_main_field_reaches_its_grid(shared, cli, tmp_path):
+    cli("grid", shared / "fieldfiles/surveys/raglan/obs.mag", tmp_path / "map.tif")
+    attrs = gmfield.read_grid(tmp_path / "map.tif").attrs
+    assert (attrs["inclination_deg"], attrs["declination_deg"]) == (83, -32)

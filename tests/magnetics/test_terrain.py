@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter
 
 import gmfield
 from gmfield.grids.files import write_grid
+from gmfield.magnetics.terrain import Relief
 from gmfield.survey.exporting import result_table
 from gmfield.survey.magnetic.summary import magnetic_summary
 from tests.surveys import add_series
@@ -92,3 +93,13 @@ def test_no_dem_is_said_and_changes_nothing(store):
     store.settings.set("magnetic.terrain", "uniform")
     assert "import a DEM" in magnetic_summary(store)["notes"][0]
     assert result_table(store, "readings")["anomaly_nt"].tolist() == X.tolist()
+
+
+def test_many_points_with_a_long_radius_equal_a_few():
+    axis = 100.0 * np.arange(260)
+    rough = gaussian_filter(np.random.default_rng(0).normal(size=(260, 260)), 4)
+    dem = xr.DataArray(600 + 130 * rough / rough.std(), {"northing": axis, "easting": axis})
+    points = np.random.default_rng(1).uniform([11e3, 12e3, 1200], [14e3, 14e3, 1500], (600, 3)).T
+    relief = Relief(dem, MAIN)
+    many, few = (relief.anomaly_nt(some, 4.0, 10_000) for some in (points, points[:, :40]))
+    assert 0 < np.abs(many[:40] - few).max() < 0.5

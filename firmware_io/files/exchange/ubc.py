@@ -2,7 +2,7 @@
 
 from itertools import dropwhile
 
-from firmware_io.files.cells import dump_tokens, is_number
+from firmware_io.files.cells import dump_tokens, is_number, number
 from firmware_io.files.delimited import series_of
 from firmware_io.files.document import Document
 from firmware_io.files.table import Table
@@ -52,4 +52,9 @@ def read(document: Document) -> list[Series]:
             f"the file is truncated: it has {len(rows) - count} of its {promised} rows. "
             "Copy it again, or keep these with --allow-truncated.",
         )
-    return series_of(table)
+    found = series_of(table)
+    if value == "anomaly_nt":
+        inclination, declination, intensity = map(number, rows[0][1])
+        for series in found:
+            series.meta["main_field"] = [intensity, inclination, declination]
+    return found

@@ -22,6 +22,15 @@ def main_field_nt(store: Store, readings: pd.DataFrame) -> np.ndarray:
     return np.array(igrf(readings["longitude"], readings["latitude"], height_m, time))
 
 
+def stated_main_field(store: Store) -> dict[str, float]:
+    """As the user set it or a file gave it; empty if neither did."""
+    stated = [series.meta.get("main_field") for series in store.series.all("magnetic")]
+    if typed := store.settings["magnetic.main_field"]:
+        stated.insert(0, [float(part) for part in typed.split(",")])
+    names = ("intensity_nt", "inclination_deg", "declination_deg")
+    return dict(zip(names, next(filter(None, stated), ()), strict=False))
+
+
 def add_main_field(store: Store, readings: pd.DataFrame) -> None:
     total_nt, has_axes = np.empty(len(readings)), all(name in readings for name in AXES + _ATTITUDE)
     departures_nt = np.empty((len(readings) * has_axes, 3))

@@ -16,7 +16,7 @@ from gmfield.store.store import Store
 from gmfield.survey import costly
 from gmfield.survey.dems import survey_dems
 from gmfield.survey.magnetic.geometry import usable
-from gmfield.survey.magnetic.main_field import main_field_nt
+from gmfield.survey.magnetic.main_field import main_field_nt, stated_main_field
 from gmfield.survey.positions import survey_crs
 
 _FARTHEST_M = 50_000.0
@@ -137,8 +137,8 @@ def _estimated(
 def _main_on_grid(store: Store, readings: pd.DataFrame) -> np.ndarray:
     middle, crs = readings.iloc[[len(readings) // 2]], survey_crs(store)
     east, north, up = main_field_nt(store, middle)[:, 0]
-    if given := store.settings["magnetic.main_field"]:
-        east, north, up = map(float, field_vector(*map(float, given.split(","))))
+    if given := stated_main_field(store):
+        east, north, up = map(float, field_vector(*given.values()))
     if np.isnan(up):
         raise _CannotCorrect("IGRF needs degrees and a date; set magnetic.main_field")
     place = middle[["longitude", "latitude"]].to_numpy()[0]
