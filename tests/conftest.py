@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +15,9 @@ SHARED = ROOT.parent / "shared"
 
 # Subprocesses must run this checkout, whatever else is installed.
 os.environ["PYTHONPATH"] = str(ROOT)
+
+# A run started in the background ignores Ctrl-C, and so would everything it starts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")

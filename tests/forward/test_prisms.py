@@ -158,7 +158,7 @@ def test_progress_rises_to_one_and_ctrl_c_stops_a_long_call():
     seen = []
     prism_gravity(*scattered(2000, 2000)[:2], 1, progress=seen.append)
     assert seen == sorted(seen) and seen[-1] == 1
-    hours_of_work = scattered(500_000, 500_000)
+    long_job = scattered(50_000, 50_000)
     seen.clear()
 
     def press_ctrl_c(fraction):
@@ -167,7 +167,7 @@ def test_progress_rises_to_one_and_ctrl_c_stops_a_long_call():
             threading.Thread(target=_thread.interrupt_main).start()
 
     with pytest.raises(KeyboardInterrupt):
-        prism_magnetic(*hours_of_work, progress=press_ctrl_c)
+        prism_magnetic(*long_job, progress=press_ctrl_c)
     assert max(seen) < 0.1
 
 
