@@ -44,10 +44,15 @@ def filtered(
                 .astype(int)
             )
             even = np.interp(np.arange(place[-1] + 1), place, values[run])
-            padding = min(len(even) - 1, max(100, int(5 / step_s)))
             level = even.mean()
-            result[run] = (
-                level * keep_level
-                + signal.sosfiltfilt(sos, even - level, padtype="even", padlen=padding)[place]
-            )
+            result[run] = level * keep_level + _both_ways(sos, even - level, 1 / step_s)[place]
     return result
+
+
+def _both_ways(sos: np.ndarray, even: np.ndarray, rate_hz: float) -> np.ndarray:
+    """Each end is continued by repeating whole mains cycles, so that a notch does not ring."""
+    repeat = max(1, round(rate_hz / 10 if round(rate_hz) % 10 == 0 else rate_hz))
+    padding = max(100, int(5 * rate_hz))
+    before = np.resize(even[:repeat][::-1], padding)[::-1]
+    padded = np.r_[before, even, np.resize(even[-repeat:], padding)]
+    return signal.sosfiltfilt(sos, padded, padtype=None)[padding:-padding]

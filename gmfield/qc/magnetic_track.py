@@ -56,7 +56,12 @@ def fix_jump(data: MagneticData, limits: Limits) -> list[Finding] | None:
     for away, back in pairwise(jumps):
         bad[away:back] |= data.time_s[back] - data.time_s[away] < 60
     words = "The position jumps at {}", "Reject these readings, and measure the stretch again."
-    return data.findings("fix_jump", "fail", bad, (moved[0], limit, "m"), *words, clears=False)
+    return [
+        found if len(found.rows) > limits["lost_fix_readings"] else replace(found, severity="warn")
+        for found in data.findings(
+            "fix_jump", "fail", bad, (moved[0], limit, "m"), *words, clears=False
+        )
+    ]
 
 
 def clock_step(data: MagneticData, limits: Limits) -> list[Finding] | None:
@@ -171,7 +176,12 @@ def height(data: MagneticData, limits: Limits) -> list[Finding] | None:
 
 CHECKS = [
     Check("lost_fix", lost_fix, "any warns; over {lost_fix_readings} readings in a row fails"),
-    Check("fix_jump", fix_jump, "{fix_jump_m} m in a second, beyond three times a brisk pace"),
+    Check(
+        "fix_jump",
+        fix_jump,
+        "{fix_jump_m} m in a second, beyond three times a brisk pace; over "
+        "{lost_fix_readings} readings fails",
+    ),
     Check("clock_step", clock_step, "back by {clock_step_s} s, or forward by whole half hours"),
     Check(
         "time_gap", time_gap, "{gap_s} s and a fifth of the line spacing, while moving along a line"

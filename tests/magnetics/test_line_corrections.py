@@ -31,7 +31,8 @@ def test_track_is_split_into_lines_and_ties_with_turns_and_a_rest_set_aside(stor
     assert result.readings["flag_standing"][5:90].mean() > 0.8
     assert usable(result.readings)[(flight.line < 0) & (flight.seconds < 2000)].mean() < 0.3
     assert usable(result.readings)[100:][flight.line[100:] >= 0].mean() > 0.97
-    assert len(result_table(store, "crossovers")) >= 36
+    # The rest at the start takes the place of the first line where the first tie crosses it.
+    assert len(result_table(store, "crossovers")) == 12 * 3 - 1
 
 
 def test_take_off_is_set_aside_and_a_ramble_is_not(store):

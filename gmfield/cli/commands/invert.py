@@ -180,7 +180,7 @@ def _load(
     height_m: float | None,
 ) -> "MapData":
     from gmfield.grids.reading import is_grid_file
-    from gmfield.store.identity import is_survey
+    from gmfield.identity import is_survey
     from gmfield.survey.inversion import grid_data, survey_data
 
     if unit or (not is_survey(source) and is_grid_file(source)):
