@@ -36,7 +36,9 @@ jobs:
         working-directory: ${{ runner.temp }}
         run: |
           python -m pip install "$GITHUB_WORKSPACE"/dist/*.whl
-          gmfield demo demo --no-browser --duration 5
+          gmfield demo demo --no-browser --port 8750 &
+          curl --fail --retry 30 --retry-delay 2 --retry-all-errors localhost:8750/api/qc
+          kill $!
           gmfield check demo/*.gmf
           gmfield report demo/*.gmf report.html
 
