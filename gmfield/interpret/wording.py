@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from gmfield.coordinates import WGS84, reproject
 from gmfield.interpret.advice import metres
 from gmfield.interpret.results import DepthEstimate, MethodEstimate, Quantity
 from gmfield.interpret.sites import Target
+from gmfield.tables.cells import with_degrees
 
 _NUMBERS = (
     "depth_m",
@@ -101,11 +101,3 @@ def target_table(rows: Sequence[dict[str, Any]], crs: CRS | None) -> pd.DataFram
     table = table.astype(dict.fromkeys(numbers, float))
     table = table.fillna({name: "" for name in table if name not in numbers})
     return with_degrees(table, crs)
-
-
-def with_degrees(table: pd.DataFrame, crs: CRS | None) -> pd.DataFrame:
-    if "easting_m" not in table:
-        return table
-    place = table["easting_m"], table["northing_m"]
-    longitude, latitude = reproject(*place, crs, WGS84) if crs else (np.nan, np.nan)
-    return table.assign(longitude=longitude, latitude=latitude)

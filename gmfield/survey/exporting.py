@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gmfield.coordinates import WGS84, reproject
 from gmfield.errors import InputError
 from gmfield.sampling import changes, slices
 from gmfield.store.store import Store
@@ -20,6 +19,7 @@ from gmfield.survey.magnetic.pipeline import STEPS, magnetic_result
 from gmfield.survey.planning import plan_table
 from gmfield.survey.positions import POSITION_COLUMNS, survey_crs
 from gmfield.survey.table_names import TableName
+from gmfield.tables.cells import with_degrees
 from gmfield.tables.writing import write_table
 
 
@@ -160,7 +160,8 @@ _SHAPES = {"lines": _lines, "remeasure": remeasure_table, "plan": plan_table}
 def result_table(store: Store, name: TableName) -> pd.DataFrame:
     """A table as it is exported, with `flags` last."""
     if name in _SHAPES:
-        return _with_degrees(store, _SHAPES[name](store))
+        table, crs = _SHAPES[name](store).copy(), survey_crs(store)
+        return with_degrees(table, crs) if crs else table
     if name not in _TABLES:
         raise InputError(
             f"There is no table {name!r}. Choose from {', '.join([*_TABLES, *_SHAPES])}."
@@ -171,16 +172,6 @@ def result_table(store: Store, name: TableName) -> pd.DataFrame:
         column for column in optional if column in frame and (frame[column].dropna() != "").any()
     ]
     return frame.reindex(columns=[*always, *filled, "flags"]).reset_index(drop=True)
-
-
-def _with_degrees(store: Store, table: pd.DataFrame) -> pd.DataFrame:
-    table, crs = table.copy(), survey_crs(store)
-    for end in ("", "end_") if crs and "easting_m" in table else ():
-        degrees = reproject(
-            table[f"{end}easting_m"], table[f"{end}northing_m"], crs or WGS84, WGS84
-        )
-        table[f"{end}longitude"], table[f"{end}latitude"] = degrees
-    return table
 
 
 def export_table(

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
+from gmfield.coordinates import WGS84, reproject
 from gmfield.errors import InputError
 
 
@@ -22,6 +23,15 @@ def printable(table: pd.DataFrame) -> pd.DataFrame:
         else:
             columns[name] = column.fillna("").astype(str)
     return pd.DataFrame(columns)
+
+
+def with_degrees(table: pd.DataFrame, crs: CRS | None) -> pd.DataFrame:
+    """Adds longitude and latitude, also for the end_ of a segment. They are blank with no CRS."""
+    for end in (end for end in ("", "end_") if f"{end}easting_m" in table):
+        place = table[f"{end}easting_m"], table[f"{end}northing_m"]
+        longitude, latitude = reproject(*place, crs, WGS84) if crs else (np.nan, np.nan)
+        table = table.assign(**{f"{end}longitude": longitude, f"{end}latitude": latitude})
+    return table
 
 
 def require_degrees(table: pd.DataFrame, crs: CRS | None, format_name: str) -> None:

@@ -191,7 +191,7 @@ def solutions_command(
     from gmfield.figures import save_figure
     from gmfield.interpret.drawing import draw_solutions
     from gmfield.interpret.solutions import depth_solutions
-    from gmfield.interpret.wording import with_degrees
+    from gmfield.tables.cells import with_degrees
     from gmfield.tables.writing import write_table
 
     mapping.check_figure_name(plot)

@@ -279,7 +279,7 @@ def _write(path: Path, points: "np.ndarray", columns: dict, facts: "xr.DataArray
     import pandas as pd
 
     from gmfield.coordinates import parse_crs
-    from gmfield.interpret.wording import with_degrees
+    from gmfield.tables.cells import with_degrees
     from gmfield.tables.writing import write_table
 
     table = pd.DataFrame(points.T, columns=["easting_m", "northing_m", "height_m"])
