@@ -18,11 +18,17 @@ def draw_drift(occupations: pd.DataFrame) -> Figure:
         name = f"{day['meter'].iloc[0]} {day['time'].iloc[0]:%Y-%m-%d}".replace("$", r"\$")
         above.plot(hours, day["drift_mgal"], color=colour, label=name if number < 10 else None)
         seen = day["drift_mgal"] + day["residual_mgal"]
+        # A lone return to the base sets the drift, and so checks nothing.
+        setting = day["station"].duplicated(keep=False) & ~checked
         above.plot(hours[checked], seen[checked], "o", color=colour, ms=4)
+        above.plot(hours[setting], seen[setting], "o", color=colour, ms=5, mfc="none")
         below.plot(hours[checked], day["residual_mgal"][checked], "o", color=colour, ms=4)
         blunder = day["flag_blunder"]
         below.plot(hours[blunder], day["residual_mgal"][blunder], "kx", ms=10)
-    above.set(ylabel="Drift (mGal)", title="Fitted drift, and the visits that check it")
+    above.set(
+        ylabel="Drift (mGal)",
+        title="Fitted drift, and the visits that check it (hollow: only set it)",
+    )
     above.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
     below.axhline(0, color="0.5", lw=0.8)
     below.set(ylabel="Residual (mGal)", xlabel="Hours from the day's first visit")

@@ -20,3 +20,10 @@ def heading(places: np.ndarray, distance_m: np.ndarray) -> np.ndarray:
     """The unit vector in which distance grows."""
     way = (distance_m - distance_m.mean()) @ (places - places.mean(axis=0))
     return way / (np.linalg.norm(way) or 1.0)
+
+
+def is_traverse(places: np.ndarray, line: np.ndarray) -> bool:
+    """Whether the readings are one line, so that a map of them would invent the slope across it."""
+    some = places[:: 1 + len(places) // 100_000]
+    some = some[np.isfinite(some).all(axis=1)]
+    return len(some) > 2 and not covers_area(some) and len(set(line)) == 1

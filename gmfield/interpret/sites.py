@@ -142,7 +142,9 @@ class Site:
         return [replace(profile.target(fit), name=str(i)) for i, fit in enumerate(fits, 1)]
 
     def catalogued(self, anomalies: Sequence[Anomaly], progress: Progress = None) -> list[Target]:
-        """One target for each anomaly, named by its index."""
+        """One target for each anomaly, named by its index. With none, the map's strongest."""
+        if not anomalies:
+            return [replace(self.strongest(), name="1")]
 
         def one(anomaly: Anomaly) -> Target:
             place = np.array([anomaly.easting_m, anomaly.northing_m])

@@ -2,32 +2,51 @@
 
 import base64
 import io
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from PIL import Image
 
 from gmfield.figures import new_figure
-from gmfield.sampling import slices
+from gmfield.grids.drawing import HALO, add_note
+from gmfield.report.production import DAY_BREAK_S
+from gmfield.sampling import epoch_seconds, slices
 
 _DPI = 100
 _MOST_POINTS = 4000
+_MOST_DAYS = 4
 
 
 def embedded(figure: Figure) -> str:
     """As a data URL. A palette of 256 colours keeps text sharp at a third of the size."""
     drawn, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(drawn, format="png", dpi=_DPI)
+    figure.savefig(drawn, format="png", dpi=_DPI, bbox_inches="tight")
     Image.open(drawn).convert("RGB").quantize(256).save(packed, "png", optimize=True)
     return "data:image/png;base64," + base64.b64encode(packed.getvalue()).decode()
 
 
 def draw_base(base: pd.DataFrame, rover_time: pd.Series) -> Figure:
-    figure = new_figure(9, 3)
-    axes = figure.subplots()
+    """A panel for each of the latest days, since the nights between would crowd them out."""
+    base = base.dropna(subset="time").sort_values("time", kind="stable")
+    days = slices(np.diff(epoch_seconds(base["time"]), prepend=np.nan) > DAY_BREAK_S)
+    shown = days[-_MOST_DAYS:]
+    figure = new_figure(9, 1 + 2 * len(shown))
     minutes = np.unique(rover_time.dropna().to_numpy("datetime64[m]"))
+    margin = np.timedelta64(DAY_BREAK_S // 2, "s")
+    for axes, rows in zip(figure.subplots(len(shown), squeeze=False)[:, 0], shown, strict=True):
+        first, last = base["time"].to_numpy()[rows][[0, -1]]
+        near = (minutes >= first - margin) & (minutes <= last + margin)
+        _draw_base_day(axes, base.iloc[rows], minutes[near])
+    latest = f" The last {len(shown)} of {len(days)} days." * (len(days) > len(shown))
+    axes.set_xlabel(f"UTC. Grey: the rover at work. Triangles: spikes.{latest}")
+    return figure
+
+
+def _draw_base_day(axes: Axes, base: pd.DataFrame, minutes: np.ndarray) -> None:
     for run in slices(np.diff(minutes.astype(int), prepend=0) > 5):
         axes.axvspan(minutes[run][0], minutes[run][-1] + 1, color="0.92", lw=0)
     for number, (_, own) in enumerate(base.dropna(subset="variation_nt").groupby("series")):
@@ -42,11 +61,27 @@ def draw_base(base: pd.DataFrame, rover_time: pd.Series) -> Figure:
     spikes = base["time"][base["flag_spike"]]
     axes.plot(spikes, [0.03] * len(spikes), "^", color="C3", transform=axes.get_xaxis_transform())
     axes.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator()))
-    axes.set(ylabel="Variation (nT)", xlabel="UTC. Grey: the rover at work. Triangles: spikes.")
+    axes.set_ylabel("Variation (nT)")
+
+
+def draw_traverse(
+    distance_m: np.ndarray, values: np.ndarray, places: np.ndarray, channel: str
+) -> Figure:
+    figure = new_figure(9, 4)
+    axes = figure.subplots()
+    axes.plot(distance_m, values, "o", ms=4 if len(values) < 500 else 1)
+    start, end = (
+        "E {:,.0f}, N {:,.0f}".format(*places[row])
+        for row in (distance_m.argmin(), distance_m.argmax())
+    )
+    axes.set(xlabel=f"Distance (m) from {start} toward {end}", ylabel=channel)
+    axes.set_title("The readings follow one line, so this is a profile")
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.grid(alpha=0.3)
     return figure
 
 
-def mark_places(figure: Figure, places: pd.DataFrame) -> Figure:
+def mark_places(figure: Figure, places: pd.DataFrame) -> None:
     """The re-measure list on a map, numbered as in the report."""
     axes = figure.axes[0]
     axes.set_autoscale_on(False)
@@ -56,4 +91,18 @@ def mark_places(figure: Figure, places: pd.DataFrame) -> Figure:
         if number <= 12 and np.isfinite(path[0]).all():
             box = {"fc": "white", "lw": 0, "pad": 1}
             axes.annotate(str(number), path[0], (6, 6), textcoords="offset points", bbox=box)
-    return figure
+    if len(places):
+        add_note(figure, "Black: measure again.")
+
+
+def mark_targets(figure: Figure, targets: list[dict[str, Any]]) -> None:
+    placed = [target for target in targets if target["easting_m"] is not None]
+    style: dict[str, Any] = {"color": "#00632f", "path_effects": HALO}
+    for target in placed:
+        place = target["easting_m"], target["northing_m"]
+        figure.axes[0].plot(*place, "D", ms=6, **style)
+        figure.axes[0].annotate(
+            target["name"], place, (7, -12), textcoords="offset points", weight="bold", **style
+        )
+    if placed:
+        add_note(figure, "Green diamonds: depth targets.")

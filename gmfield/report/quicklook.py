@@ -8,7 +8,8 @@ from typing import Any
 from gmfield.errors import InputError
 from gmfield.figures import save_figure
 from gmfield.interpret.wording import target_table
-from gmfield.report.writing import best_channels, channel_map, depth_rows, write_report
+from gmfield.report.channels import best_channels, channel_picture, depth_rows
+from gmfield.report.writing import write_report
 from gmfield.store.store import Store
 from gmfield.survey.checks import remeasure_table
 from gmfield.survey.exporting import export_table
@@ -33,7 +34,7 @@ def write_products(store: Store, folder: Path, progress: Callable[[float], None]
         try:
             made.targets += depth_rows(store, channel)
             path = folder / ("map-gravity.png" if place else "map.png")
-            save_figure(channel_map(store, channel), path)
+            save_figure(channel_picture(store, channel, made.targets), path)
             made.files.append(path)
         except InputError as reason:
             made.warnings.append(f"{channel}: {reason}")

@@ -10,29 +10,37 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.figure import Figure
 
 from gmfield.atomic import atomic_output
 from gmfield.errors import InputError
 from gmfield.gravity.drawing import draw_drift
-from gmfield.grids.drawing import draw_map
-from gmfield.interpret.wording import target_row
+from gmfield.interpret.advice import metres
 from gmfield.qc import gravity_network, magnetic_lines
-from gmfield.report.pictures import draw_base, embedded, mark_places
-from gmfield.sampling import changes, epoch_seconds
+from gmfield.report.channels import best_channels, channel_picture, depth_rows
+from gmfield.report.pictures import draw_base, embedded
+from gmfield.report.production import production
 from gmfield.store.store import Store
 from gmfield.survey.checks import check_survey, magnetic_data, remeasure_table
-from gmfield.survey.derived import derived
+from gmfield.survey.flags import with_flags_text
 from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.survey.gravity.summary import gravity_summary
-from gmfield.survey.magnetic.pipeline import magnetic_result, usable
+from gmfield.survey.magnetic.pipeline import magnetic_result
 from gmfield.survey.magnetic.summary import magnetic_summary
-from gmfield.survey.maps import channels, survey_grid, survey_points
 from gmfield.survey.planning import plan_progress
 from gmfield.survey.provenance import provenance
-from gmfield.survey.targets import all_targets, kept_targets
+from gmfield.survey.targets import kept_targets
 
-_ROWS_SHOWN, _TARGETS_SHOWN = 40, 8
+_ROWS_SHOWN = 40
+# A heading and its decimals.
+_STATION_COLUMNS = {
+    "visits": ("Visits", 0),
+    "height_m": ("Height, m", 2),
+    "gravity_mgal": ("Gravity", 3),
+    "sd_mgal": ("SD", 3),
+    "free_air_mgal": ("Free-air", 3),
+    "bouguer_mgal": ("Bouguer", 3),
+    "complete_bouguer_mgal": ("Complete Bouguer", 3),
+}
 
 
 def write_report(store: Store, path: Path) -> None:
@@ -41,7 +49,7 @@ def write_report(store: Store, path: Path) -> None:
     environment = Environment(
         loader=PackageLoader("gmfield.report", "."), autoescape=True, undefined=StrictUndefined
     )
-    environment.filters["shown"] = _shown
+    environment.filters |= {"shown": _shown, "metres": metres}
     with store.reading():
         page = environment.get_template("report.html").render(_content(store))
     with atomic_output(path) as draft:
@@ -56,17 +64,15 @@ def _shown(value: Any, decimals: int | None = None) -> str:
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M}"
     if isinstance(value, float | np.floating):
-        return (
-            f"{value:,.{decimals}f}"
-            if decimals is not None
-            else f"{value:.{7 if abs(float(value)) > 1000 else 4}g}"
-        )
+        if decimals is not None:
+            return f"{value:z,.{decimals}f}"
+        return f"{value:.{7 if abs(float(value)) > 1000 else 4}g}"
     return str(value)
 
 
 def _content(store: Store) -> dict[str, Any]:
     magnetic, gravity = magnetic_result(store), gravity_result(store)
-    places, missing = remeasure_table(store), list[str]()
+    missing: dict[str, list[str]] = {"map": [], "depth": []}
     summaries = {"Magnetics": magnetic_summary(store), "Gravity": gravity_summary(store)}
 
     def attempt(what: str, make: Callable[[str], Any]) -> list[Any]:
@@ -76,12 +82,13 @@ def _content(store: Store) -> dict[str, Any]:
             try:
                 made.append(make(channel))
             except InputError as reason:
-                missing.append(f"No {what} of {channel}: {reason}")
+                missing[what].append(f"No {what} of {channel}: {reason}")
         return made
 
-    repeats = [("Magnetics", magnetic_lines.repeat_error(magnetic_data(store)), "nT")] * bool(
-        len(magnetic.readings)
-    )
+    targets = kept_targets(store) or [*chain(*attempt("depth", partial(depth_rows, store)))]
+    repeats = []
+    if len(magnetic.readings):
+        repeats.append(("Magnetics", magnetic_lines.repeat_error(magnetic_data(store)), "nT"))
     if gravity.adjustment:
         repeats.append(("Gravity", gravity_network.repeat_error(gravity.adjustment), "mGal"))
     has_base = magnetic.base["variation_nt"].notna().any()
@@ -91,15 +98,16 @@ def _content(store: Store) -> dict[str, Any]:
         "simulated": store.documents.get("survey", "simulated"),
         "most": _ROWS_SHOWN,
         "qc": check_survey(store),
-        "places": places.to_dict("records"),
-        "days": _production(store),
+        "places": remeasure_table(store).to_dict("records"),
+        "days": production(store),
         "progress": plan_progress(store),
-        "maps": attempt("map", lambda channel: embedded(channel_map(store, channel))),
+        "maps": attempt("map", lambda channel: embedded(channel_picture(store, channel, targets))),
         "base": embedded(draw_base(magnetic.base, magnetic.readings["time"])) if has_base else None,
         "drift": embedded(draw_drift(gravity.occupations)) if gravity.adjustment else None,
         "loops": gravity.loops.to_dict("records"),
+        "stations": _stations(gravity.stations) if gravity.adjustment else None,
         "repeats": repeats,
-        "targets": kept_targets(store) or [*chain(*attempt("depth", partial(depth_rows, store)))],
+        "targets": targets,
         "missing": missing,
         "summaries": {
             k: found for k, found in summaries.items() if found["readings"] or found.get("stations")
@@ -110,47 +118,8 @@ def _content(store: Store) -> dict[str, Any]:
     }
 
 
-def best_channels(store: Store) -> list[str]:
-    """The most corrected of each method that has any."""
-    firsts = (next((c for c in channels(store) if c.endswith(u)), "") for u in ("_nt", "_mgal"))
-    return [channel for channel in firsts if channel]
-
-
-@derived
-def depth_rows(store: Store, channel: str) -> list[dict[str, Any]]:
-    rows = map(target_row, all_targets(store, channel, _TARGETS_SHOWN))
-    return [row for row in rows if row["depth_m"] is not None]
-
-
-def channel_map(store: Store, channel: str) -> Figure:
-    points, places = survey_points(store, channel), remeasure_table(store)
-    figure = draw_map(survey_grid(store, channel), points.easting_m, points.northing_m)
-    return mark_places(figure, places[(places["kind"] == "station") == channel.endswith("_mgal")])
-
-
-def _production(store: Store) -> list[dict[str, Any]]:
-    """One row for each working day, which ends at a six-hour break and not at midnight UTC."""
-    readings, visits = magnetic_result(store).readings, gravity_result(store).occupations
-    step_m = np.hypot(readings["easting_m"].diff(), readings["northing_m"].diff())
-    on_line = ~changes(readings["run"]) & ((readings["run"] >= 0) | (readings["run"].max() < 0))
-    on_line &= readings["time"].diff() < pd.Timedelta(seconds=30)
-    parts = [
-        pd.DataFrame(
-            {
-                "time": readings["time"],
-                "readings": 1,
-                "sound": usable(readings),
-                "line_m": step_m * on_line,
-            }
-        )
-    ]
-    if len(visits):
-        parts.append(visits[["time", "station"]].assign(visits=1))
-    rows = pd.concat(parts).dropna(subset="time").sort_values("time")
-    rows = rows.reindex(columns=["time", "readings", "sound", "line_m", "visits", "station"])
-    day = np.cumsum(np.diff(epoch_seconds(rows["time"]), prepend=np.nan) > 6 * 3600)
-    sums = {name: (name, "sum") for name in ("readings", "sound", "line_m", "visits")}
-    ends = {"start": ("time", "min"), "end": ("time", "max"), "stations": ("station", "nunique")}
-    return (
-        rows.astype(dict.fromkeys(sums, float)).groupby(day).agg(**ends, **sums).to_dict("records")
-    )
+def _stations(stations: pd.DataFrame) -> dict[str, Any]:
+    """Those that were read in this survey, and the columns that have a value."""
+    read = with_flags_text(stations.dropna(subset="visits"))
+    columns = {name: form for name, form in _STATION_COLUMNS.items() if read[name].notna().any()}
+    return {"columns": columns, "rows": read.astype({"visits": float}).to_dict("records")}

@@ -115,7 +115,7 @@ def _every_target(
         return site.along_line(line)[:limit]
     anomalies = make_catalogue(grid).anomalies[:limit]
     with progress_bar("Depths") as progress:
-        return site.catalogued(anomalies, progress) or [site.strongest()]
+        return site.catalogued(anomalies, progress)
 
 
 def _print_targets(table: "pd.DataFrame") -> None:

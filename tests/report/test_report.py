@@ -1,0 +1,55 @@
+import re
+
+import numpy as np
+import pytest
+
+from gmfield.report.channels import channel_picture
+from gmfield.report.production import production
+from gmfield.store.store import Store
+from tests.flights import Flight
+from tests.surveys import add_series, at
+
+
+def report_text(cli, tmp_path, *files):
+    """The report's words, with no tags and single spaces."""
+    cli("import", tmp_path / "s.gmf", *files)
+    cli("report", tmp_path / "s.gmf", tmp_path / "r.html")
+    return " ".join(re.sub("<[^>]*>", " ", (tmp_path / "r.html").read_text("utf-8")).split())
+
+
+def test_a_gravity_traverse_gets_its_stations_and_a_profile(shared, cli, tmp_path):
+    text = report_text(cli, tmp_path, *(shared / "fieldfiles/gravity/cg5").glob("south_africa*"))
+    with Store.open(tmp_path / "s.gmf") as store:
+        (profile,) = channel_picture(store, "bouguer_mgal", []).axes[0].lines
+    assert len(profile.get_xdata()) == 25
+    assert f"{profile.get_ydata()[0]:.3f} relative" in text
+    assert "Magnetic readings" not in text
+    assert "so the error is not known" in text
+
+
+def test_the_report_gives_the_depth_and_the_warnings_that_the_command_does(shared, cli, tmp_path):
+    folder = shared / "fieldfiles/magnetics/survey-cerritos"
+    text = report_text(cli, tmp_path, *folder.glob("*estaciones*"))
+    found = cli("depth", tmp_path / "s.gmf", "--json").json["targets"][0]
+    assert f"{found['shape']}, to its {found['depth_to']} {found['depth_m']:.3g}" in text
+    assert "infill" in found["warnings"]
+    assert found["warnings"] in text
+    # Its stations were not read in order, so the way between them is no line.
+    assert "Line km" not in text
+
+
+@pytest.mark.parametrize("step_s", [1, 45])
+def test_line_length_does_not_depend_on_the_pace(store, step_s):
+    line, along = np.divmod(np.arange(4 * 51), 51)
+    place = {"easting_m": 50.0 * line, "northing_m": 10.0 * np.where(line % 2, 50 - along, along)}
+    time, field_nt = at(step_s * np.arange(len(line))), np.full(len(line), 50_000.0)
+    add_series(store, "magnetic", time=time, line=line.astype(str), field_nt=field_nt, **place)
+    assert production(store)[0]["line_m"] == pytest.approx(4 * 500)
+
+
+def test_a_map_marks_its_own_channels_targets(store):
+    Flight(lines=4, ties=0).save(store)
+    target = {"name": "T1", "channel": "anomaly_nt", "easting_m": 1.0, "northing_m": 2.0}
+    other = target | {"name": "T2", "channel": "bouguer_mgal"}
+    labels = channel_picture(store, "anomaly_nt", [target, other]).axes[0].texts
+    assert [label.xy for label in labels if label.get_text()[0] == "T"] == [(1, 2)]
