@@ -2,6 +2,7 @@
 
 import glob
 import os
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -49,7 +50,8 @@ class PortFinder:
             )
         self.current = matches[0]
         self._listed = list_ports()
-        real = os.path.realpath(self.current)
+        # Windows ignores case, and would open the port to resolve its name.
+        real = self.current.upper() if sys.platform == "win32" else os.path.realpath(self.current)
         own = [port for port in self._listed if port.name in (self.current, real) and port.model]
         self._adapter = own[0] if own else None
 
@@ -99,7 +101,7 @@ def _same_make(port: Port | None, own: Port) -> bool:
 def _is_shell(name: str) -> bool:
     """A simulator's pseudo-terminal is soon handed to the next window that is opened."""
     with suppress(OSError):
-        if os.path.realpath(name).startswith("/dev/pts/"):
+        if sys.platform == "linux" and os.path.realpath(name).startswith("/dev/pts/"):
             device = Path(name).stat().st_rdev
             return any(_terminal_of(stat) == device for stat in Path("/proc").glob("[0-9]*/stat"))
     return False

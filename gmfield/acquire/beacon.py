@@ -5,19 +5,18 @@ and the survey is locked. Its first byte asks for a stop. A lock on it shows tha
 """
 
 import json
-import os
-import sys
 import time
 import zlib
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import IO
 
 from firmware_io.wire.ticks import ticks_ns
 from gmfield.acquire.status import Alarm, ChannelStatus, LoggerStatus
+from gmfield.locks import hold, is_abandoned, patiently
 
 _SIZE = 32_768
+_BLANK = b"\0"
 _STALLED_S = 3.0
 _DIED = "The logger ended without being stopped. What it saved is safe. Start it again."
 _STALLED = "The logger is not responding. Check the computer's load and its disk."
@@ -35,29 +34,12 @@ def _paths(survey: Path) -> list[Path]:
     return []
 
 
-def _lock(file: IO[bytes], *, shared: bool) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            # Beyond the content, which a lock would hide from readers.
-            file.seek(_SIZE)
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB if shared else fcntl.LOCK_EX)
-    except OSError:
-        return False
-    return True
-
-
 class Beacon:
     def __init__(self, survey: Path, logger_id: str) -> None:
         self._path = _path(survey, logger_id)
         self._file = self._path.open("w+b", buffering=0)
         try:
-            _lock(self._file, shared=False)
+            hold(self._file)
             self._file.seek(0)
             self._file.write(bytes(_SIZE))
         except OSError:
@@ -66,9 +48,12 @@ class Beacon:
 
     def publish(self, status: LoggerStatus) -> None:
         body = json.dumps(asdict(status)).encode()
+        self._write(b"%08x%s\n" % (zlib.crc32(body), body))
+
+    def _write(self, line: bytes) -> None:
         with suppress(OSError):
             self._file.seek(1)
-            self._file.write(b"%08x%s\n" % (zlib.crc32(body), body))
+            self._file.write(line)
 
     @property
     def stop_requested(self) -> bool:
@@ -78,16 +63,13 @@ class Beacon:
         return False
 
     def close(self, *, crashed: bool = False) -> None:
-        # Removed while still locked, where that is allowed, so that nobody sees it as died.
-        if not crashed and os.name == "posix":
-            self._remove()
+        if not crashed:
+            # Windows can remove it only once it is unlocked, which would read as a death.
+            self._write(_BLANK)
         self._file.close()
         if not crashed:
-            self._remove()
-
-    def _remove(self) -> None:
-        with suppress(OSError):
-            self._path.unlink()
+            with suppress(OSError):
+                patiently(self._path.unlink)
 
 
 def logger_status(survey: Path) -> list[LoggerStatus]:
@@ -100,11 +82,13 @@ def _read(path: Path) -> LoggerStatus | None:
         for _ in range(20):
             file.seek(1)
             line = file.read(_SIZE).partition(b"\n")[0]
-            if line.startswith(b"\0"):
+            if line.startswith(_BLANK):
                 return None
             if line[:8] == b"%08x" % zlib.crc32(line[8:]):
-                died = _lock(file, shared=True)
-                return None if died and not path.exists() else _aged(_parsed(line[8:]), died)
+                died = is_abandoned(file)
+                # It may have stopped since that line was read.
+                file.seek(1)
+                return None if file.read(1) == _BLANK else _aged(_parsed(line[8:]), died)
             # It was read in the middle of a write.
             time.sleep(0.002)
     return None
@@ -143,7 +127,7 @@ def request_stop(survey: Path, status: LoggerStatus) -> None:
     path = _path(survey, status.id)
     with suppress(FileNotFoundError):
         if status.state == "died":
-            path.unlink()
+            patiently(path.unlink)
         else:
             with path.open("r+b", buffering=0) as file:
                 file.write(b"S")

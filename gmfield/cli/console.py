@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import os
-import signal
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING
+
+from gmfield.cli import keyboard
 
 if TYPE_CHECKING:
     from rich.live import Live
@@ -22,32 +22,6 @@ _BELL_EVERY_S = 10
 _REDRAW_EVERY_S = 0.25
 
 
-@contextmanager
-def stop_on_signals(duration_s: float | None = None) -> Iterator[threading.Event]:
-    """A flag, not an exception: Ctrl-C must not land in the middle of a save."""
-    stop = threading.Event()
-
-    def request_stop(*_: object) -> None:
-        # From another thread, as the one that is interrupted may hold the event's lock.
-        threading.Thread(target=stop.set).start()
-
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    for name in ("SIGHUP", "SIGBREAK"):
-        # Under nohup a closed terminal is ignored, and must stay so.
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
-            numbers.append(getattr(signal, name))
-    previous = {number: signal.signal(number, request_stop) for number in numbers}
-    timer = threading.Timer(min(max(0, duration_s or 0), threading.TIMEOUT_MAX), stop.set)
-    if duration_s is not None:
-        timer.start()
-    try:
-        yield stop
-    finally:
-        timer.cancel()
-        for number, handler in previous.items():
-            signal.signal(number, handler)
-
-
 class Console:
     """It prints from its own thread: a paused or vanished terminal must not stop the saving."""
 
@@ -57,15 +31,16 @@ class Console:
         self._messages: list[str] = []
         self._typed = ""
         self._painter = threading.Thread(target=self._paint, daemon=True)
-        self._terminal_mode: list | None = None
+        self._keyboard = ExitStack()
 
     def start(self, session: Session) -> None:
         from gmfield.acquire.typed_marks import TypedMarks
 
         self._marks = TypedMarks(session)
         self._painter.start()
-        if _may_read_keys():
-            self._take_keyboard()
+        if keyboard.may_read():
+            # Keys are echoed in the status, since its redrawing would wipe the terminal's own echo.
+            self._keyboard.enter_context(keyboard.unechoed())
             threading.Thread(target=self._read_keys, daemon=True).start()
 
     def report(self, status: LoggerStatus) -> None:
@@ -78,26 +53,13 @@ class Console:
         self._closed.set()
         if self._painter.is_alive():
             self._painter.join(5)
-        if self._terminal_mode and sys.platform != "win32":
-            import termios
-
-            with suppress(termios.error):
-                termios.tcsetattr(0, termios.TCSANOW, self._terminal_mode)
-
-    def _take_keyboard(self) -> None:
-        """Keys are echoed in the status, since its redrawing would wipe the terminal's own echo."""
-        if sys.platform != "win32" and sys.stdin.isatty() and sys.stderr.isatty():
-            import termios
-            import tty
-
-            self._terminal_mode = termios.tcgetattr(0)
-            tty.setcbreak(0, termios.TCSANOW)
+        self._keyboard.close()
 
     def _read_keys(self) -> None:
         from firmware_io.wire.ticks import ticks_ns
 
         began_ns = 0
-        for key in _keys():
+        for key in keyboard.typed_keys():
             # A note belongs to when its typing began, and the rest to when Enter was pressed.
             began_ns = began_ns if self._typed else ticks_ns()
             if key in "\r\n":
@@ -165,31 +127,3 @@ def status_lines(status: LoggerStatus, line: str | None) -> list[str]:
         *(f"{channel.port}  {describe(channel)}" for channel in status.channels),
         *(f"ALARM: {alarm.message}" for alarm in status.alarms),
     ]
-
-
-def _may_read_keys() -> bool:
-    """A background job that touched its terminal would be suspended."""
-    try:
-        if sys.stdin.fileno() != 0:
-            return False
-        return sys.platform == "win32" or not os.isatty(0) or os.tcgetpgrp(0) == os.getpgrp()
-    except (OSError, ValueError, AttributeError):
-        return False
-
-
-def _keys() -> Iterator[str]:
-    import codecs
-
-    if sys.platform == "win32" and sys.stdin.isatty():
-        import msvcrt
-
-        while True:
-            if msvcrt.kbhit():
-                yield msvcrt.getwch()
-            else:
-                time.sleep(0.02)
-    decoder = codecs.getincrementaldecoder(sys.stdin.encoding)("replace")
-    # Not through sys.stdin, whose lock a waiting thread would still hold at exit.
-    with suppress(OSError):
-        while data := os.read(0, 1024):
-            yield from decoder.decode(data)

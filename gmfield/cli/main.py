@@ -1,14 +1,20 @@
-"""The entry point: loads the commands, and turns bad input into a message and exit status 2."""
+"""The entry point: runs a command, and turns bad input into a message and exit status 2."""
 
 import io
+import os
 import pkgutil
 import sys
+from contextlib import suppress
+from copy import copy
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from gmfield.cli import commands
-from gmfield.cli.app import app
-from gmfield.cli.output import print_json
+from gmfield.cli.signals import unwind_on_signals
 from gmfield.errors import InputError
+
+if TYPE_CHECKING:
+    import typer
 
 BAD_INPUT = 2
 
@@ -20,22 +26,51 @@ def load_commands() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
-    for stream in (sys.stdout, sys.stderr):
-        # A legacy console must not turn a Cyrillic station name into a crash.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    with unwind_on_signals():
+        _settle_encodings()
+        try:
+            _application_for(arguments)(arguments, prog_name="gmfield")
+        except (InputError, OSError) as error:
+            _report(error, as_json="--json" in arguments)
+            raise SystemExit(BAD_INPUT) from None
+
+
+def _application_for(arguments: list[str]) -> "typer.Typer":
+    """Commands that are not named keep only their help, since building options takes time."""
+    from gmfield.cli.app import app
+
     load_commands()
-    try:
-        app(arguments, prog_name="gmfield")
-    except (InputError, OSError) as error:
-        message = _describe(error)
-        print(f"error: {message}", file=sys.stderr)
-        if "--json" in arguments:
-            print_json({"error": message})
-        raise SystemExit(BAD_INPUT) from None
+    trimmed = copy(app)
+    trimmed.registered_commands = [copy(command) for command in app.registered_commands]
+    for command in trimmed.registered_commands:
+        if command.name and command.name not in arguments:
+            command.help, command.callback = command.callback.__doc__, lambda: None
+    return trimmed
 
 
-def _describe(error: Exception) -> str:
+def _settle_encodings() -> None:
+    """Pipes and files are UTF-8 everywhere. Windows would give them a code page with no Δ."""
+    chosen = bool(os.environ.get("PYTHONIOENCODING"))
+    for stream, encoding, errors in (
+        (sys.stdin, "utf-8-sig", "surrogateescape"),
+        (sys.stdout, "utf-8", "backslashreplace"),
+        (sys.stderr, "utf-8", "backslashreplace"),
+    ):
+        if isinstance(stream, io.TextIOWrapper):
+            kept = chosen or stream.isatty()
+            # One that has been read from cannot change.
+            with suppress(io.UnsupportedOperation):
+                stream.reconfigure(encoding=stream.encoding if kept else encoding, errors=errors)
+
+
+def _report(error: Exception, *, as_json: bool) -> None:
+    from gmfield.cli.output import print_json
+
+    message = str(error)
     if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}. Check the path, its permissions and the disk."
-    return str(error)
+        message = (
+            f"{error.filename}: {error.strerror}. Check the path, its permissions and the disk."
+        )
+    print(f"error: {message}", file=sys.stderr)
+    if as_json:
+        print_json({"error": message})

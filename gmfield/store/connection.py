@@ -1,6 +1,5 @@
 """Opening and creating a survey's database, and its transactions."""
 
-import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +7,7 @@ from pathlib import Path
 
 from gmfield.atomic import atomic_output
 from gmfield.errors import SurveyFileError
-from gmfield.identity import is_survey
+from gmfield.identity import is_survey, sqlite_uri
 from gmfield.store.schema import FORMAT_VERSION, migrations
 from gmfield.store.sqlite import Database
 
@@ -56,13 +55,23 @@ def connect(path: Path, busy_timeout_s: float) -> Database:
             f"{path} is not a gmfield survey, and was left untouched. The survey comes first on "
             "the command line: gmfield import day1.gmf FILE..."
         )
-    # A survey on read-only media cannot have the side files that write-ahead logging needs.
-    frozen = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
-    uri = path.resolve().as_uri() + ("?immutable=1" if frozen else "")
+    uri = sqlite_uri(path.resolve())
+    with explained(path):
+        try:
+            return _opened(uri, path, busy_timeout_s)
+        except sqlite3.OperationalError as error:
+            # Read-only media cannot hold the side files of write-ahead logging. Only trying tells:
+            # on Windows, os.access calls every folder writable.
+            is_frozen = error.sqlite_errorname in ("SQLITE_CANTOPEN", "SQLITE_READONLY_DIRECTORY")
+            if not is_frozen or Path(f"{path.resolve()}-wal").exists():
+                raise
+        return _opened(f"{uri}?immutable=1", path, busy_timeout_s)
+
+
+def _opened(uri: str, path: Path, busy_timeout_s: float) -> Database:
     connection = sqlite3.connect(uri, uri=True, timeout=busy_timeout_s)
     try:
-        with explained(path):
-            return _prepared(Database(connection, execute_plugins=False), path)
+        return _prepared(Database(connection, execute_plugins=False), path)
     except BaseException:
         connection.close()
         raise
@@ -98,9 +107,9 @@ class Connection:
                     yield self.db
                     self._mark_changed(changes_results)
                 return
-            # IMMEDIATE waits for another writer; a deferred transaction would fail at once.
-            self.db.execute("BEGIN IMMEDIATE")
             try:
+                # IMMEDIATE waits for another writer; a deferred transaction would fail at once.
+                self.db.execute("BEGIN IMMEDIATE")
                 yield self.db
                 self._mark_changed(changes_results)
                 self.db.commit()

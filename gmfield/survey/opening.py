@@ -1,6 +1,5 @@
 """Commands that work on a survey work on a lone field file too."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 from firmware_io.files.document import ReadOptions
 from gmfield.errors import InputError
 from gmfield.identity import is_survey
+from gmfield.scratch import scratch_folder
 from gmfield.store.store import Store
 from gmfield.survey.importing import ImportedFile, import_files
 
@@ -21,8 +21,8 @@ def survey_or_file(path: Path, options: ReadOptions) -> Iterator[tuple[Store, li
         with Store.open(path) as store:
             yield store, []
         return
-    with tempfile.TemporaryDirectory(prefix="gmfield-") as folder:
-        survey = Path(folder) / "file.gmf"
+    with scratch_folder() as folder:
+        survey = folder / "file.gmf"
         imported = import_files(survey, [path], options)
         with Store.open(survey) as store:
             if store.series.all("gravity"):

@@ -5,8 +5,11 @@ from pathlib import Path
 import pandas as pd
 import xlsxwriter
 from pyproj import CRS
+from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.worksheet import Worksheet
 
 from gmfield.errors import InputError
+from gmfield.scratch import scratch_folder
 from gmfield.tables.cells import printable
 
 _ROWS_AT_ONCE = 50_000
@@ -44,15 +47,24 @@ def _inert(text: str) -> str:
 def write_xlsx(table: pd.DataFrame, path: Path, crs: CRS | None) -> None:
     if len(table) > _MOST_SHEET_ROWS:
         raise InputError(f"{len(table):,} rows are more than a sheet holds. Export to .csv.")
-    with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+    with scratch_folder() as folder:
+        # Not in a with block, which on Ctrl-C would first pack all the rows so far.
+        book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": folder})
         book.set_properties({"comments": f"CRS: {crs or 'local grid'}"})
-        sheet = book.add_worksheet()
-        sheet.freeze_panes(1, 0)
-        sheet.set_column(0, table.shape[1] - 1, 16)
-        sheet.write_row(0, 0, list(table))
-        for row, cells in enumerate(table.itertuples(index=False), 1):
-            for column, cell in enumerate(cells):
-                if isinstance(cell, str):
-                    sheet.write_string(row, column, cell)
-                elif pd.notna(cell):
-                    sheet.write_number(row, column, cell)
+        _fill(book.add_worksheet(), table)
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+
+
+def _fill(sheet: Worksheet, table: pd.DataFrame) -> None:
+    sheet.freeze_panes(1, 0)
+    sheet.set_column(0, table.shape[1] - 1, 16)
+    sheet.write_row(0, 0, list(table))
+    for row, cells in enumerate(table.itertuples(index=False), 1):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):
+                sheet.write_string(row, column, cell)
+            elif pd.notna(cell):
+                sheet.write_number(row, column, cell)

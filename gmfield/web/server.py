@@ -1,11 +1,13 @@
 """Running the dashboard: its socket on this machine, and the browser."""
 
-import os
+import asyncio
 import secrets
+import signal
 import socket
+import sys
 import threading
 import webbrowser
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import uvicorn
@@ -42,19 +44,34 @@ def serve(
         config = uvicorn.Config(
             create_app(path, token), log_level="warning", ws="none", timeout_graceful_shutdown=3
         )
-        with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
+        _run(uvicorn.Server(config), listener)
+
+
+def _run(server: uvicorn.Server, listener: socket.socket) -> None:
+    with ExitStack() as stack:
+        # Uvicorn ends in good order on every other signal.
+        if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            before = signal.signal(signal.SIGHUP, lambda *_: setattr(server, "should_exit", True))
+            stack.callback(signal.signal, signal.SIGHUP, before)
+        stack.enter_context(suppress(KeyboardInterrupt))
+        # Windows' usual loop prints a traceback whenever a browser drops a connection.
+        runner = stack.enter_context(asyncio.Runner(loop_factory=asyncio.SelectorEventLoop))
+        runner.run(server.serve([listener]))
 
 
 def _listen(host: str, port: int | None) -> socket.socket:
+    wanted = USUAL_PORT if port is None else port
     try:
-        listener = socket.create_server((host, USUAL_PORT if port is None else port))
+        if sys.platform == "win32":
+            # It lets one dashboard have a port's loopback address and another all the rest.
+            with socket.socket() as trial:
+                trial.bind((LOOPBACK if host == _EVERY_NETWORK else _EVERY_NETWORK, wanted))
+        listener = socket.create_server((host, wanted))
     except OSError as error:
         if port is None:
             return _listen(host, 0)
-        raise InputError(
-            f"Port {port}: {os.strerror(error.errno or 0)}. Choose another with --port."
-        ) from None
+        reason = str(error.strerror).partition(" (")[0].rstrip(".")
+        raise InputError(f"Port {port}: {reason}. Choose another with --port.") from None
     # Connections inherit this; without it each small answer waits 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

@@ -1,6 +1,5 @@
 """gmfield demo."""
 
-import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
@@ -21,10 +20,11 @@ def demo_command(
     """Watch a simulated survey being logged, checked and mapped in the dashboard."""
     from gmfield.demo import site
     from gmfield.demo.running import growing_demo
+    from gmfield.scratch import scratch_folder
     from gmfield.web.server import serve
 
     with ExitStack() as stack:
-        folder = folder or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="gmfield-")))
+        folder = folder or stack.enter_context(scratch_folder())
         survey = stack.enter_context(growing_demo(folder))
         depths = ", ".join(f"{sphere[2]:g}" for sphere in site.SPHERES)
         print(f"Simulated survey: {survey}")

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gmfield.cli.app import DurationOption, SurveyArgument, app
-from gmfield.cli.console import stop_on_signals
 from gmfield.cli.output import print_warnings
 from gmfield.cli.read_options import with_read_options
+from gmfield.cli.signals import stop_on_signals
 from gmfield.errors import InputError
 
 if TYPE_CHECKING:

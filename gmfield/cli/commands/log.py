@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from gmfield.cli.app import DurationOption, JsonOption, SurveyArgument, app
-from gmfield.cli.console import Console, status_lines, stop_on_signals
+from gmfield.cli.console import Console, status_lines
 from gmfield.cli.output import print_json
 from gmfield.cli.read_options import assignments
+from gmfield.cli.signals import stop_on_signals
 from gmfield.errors import InputError
 
 SetOption = Annotated[

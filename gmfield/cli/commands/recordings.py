@@ -14,9 +14,9 @@ from gmfield.cli.app import JsonOption, SurveyArgument, app
 from gmfield.cli.commands.entering import zoned_time
 from gmfield.cli.commands.log import SetOption
 from gmfield.cli.commands.simulate import RateOption
-from gmfield.cli.console import stop_on_signals
 from gmfield.cli.output import print_json, print_table, print_warnings
 from gmfield.cli.read_options import assignments
+from gmfield.cli.signals import stop_on_signals
 from gmfield.errors import InputError
 
 if TYPE_CHECKING:
