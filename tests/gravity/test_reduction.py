@@ -2,14 +2,18 @@ import harmonica
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 import xarray as xr
 from numpy.testing import assert_allclose
+from pyproj import Transformer
+from scipy.interpolate import RegularGridInterpolator
 
 from gmfield.gravity import anomalies
 from gmfield.gravity.moving import eotvos_mgal
 from gmfield.gravity.terrain import hammer_mgal, terrain_correction
 from gmfield.gravity.tide import tide_correction_mgal
 from gmfield.survey.exporting import result_table
+from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.survey.gravity.summary import gravity_summary
 from tests.networks import Network
 from tests.surveys import add_series, at
@@ -221,3 +225,49 @@ def test_the_meters_tide_exposes_a_wrong_zone_or_sign(store, spoil, advice):
         **place,
     )
     assert any(advice in note for note in gravity_summary(store)["notes"])
+
+
+def test_a_named_meter_outranks_all_in_whichever_order_they_were_set(store):
+    Network(meters=2).save(store, **{"scale.CG-5 1": 1.002, "scale.all": 1.001})
+    readings = gravity_result(store).readings
+    scales = 1 + readings["scale_mgal"] / readings["reading_mgal"]
+    assert_allclose(scales, np.where(readings["instrument"] == "CG-5 1", 1.002, 1.001))
+
+
+def test_one_mistyped_gravity_in_a_table_shifts_no_other_anomaly(store):
+    place = {"longitude": [10] * 3, "latitude": [45] * 3, "height_m": [0] * 3}
+    values = [980_629.92, 98_062.99, 980_639.92]
+    add_series(store, "stations", "positions", station=[*"ABC"], gravity_mgal=values, **place)
+    assert_allclose(result_table(store, "stations")["bouguer_mgal"], [10, np.nan, 20], atol=0.001)
+    assert any(note.endswith("no anomaly: B") for note in gravity_summary(store)["notes"])
+
+
+def test_survey_on_a_real_dem_agrees_with_harmonica(shared, store, cli):
+    """Against prisms from each station's level to the ground, 1 m wide in the nearest cells."""
+    path, radius_m = shared / "fieldfiles/grids/bigtujunga_srtm30.tif", 3000
+    with rasterio.open(path) as file:
+        top = file.read(1).astype(float)
+        east, north = file.transform @ np.meshgrid(*(np.arange(n) + 0.5 for n in top.shape[::-1]))
+    ground = RegularGridInterpolator((north[:, 0], east[0]), top)
+    low, high = [east.min(), north.min()], [east.max(), north.max()]
+    places = np.random.default_rng(0).uniform(np.add(low, 4000), np.add(high, -4000), (8, 2))
+    heights, expected = ground(places[:, ::-1]), []
+    for (x, y), height in zip(places, heights, strict=True):
+        away = np.hypot(east - x, north - y)
+        near, far = away < 200, (away >= 200) & (away < radius_m)
+        fine = np.meshgrid(np.arange(-14.5, 15), np.arange(-14.5, 15))
+        e, n = (np.add.outer(a[near], f).ravel() for a, f in zip((east, north), fine, strict=True))
+        z, half = np.r_[top[far], ground((n, e))], np.repeat([15, 0.5], [far.sum(), len(e)])
+        e, n = np.r_[east[far], e], np.r_[north[far], n]
+        drop = ((e - x) ** 2 + (n - y) ** 2) / (2 * 6_371_000)
+        ends = np.minimum(z, height) - drop, np.maximum(z, height) - drop
+        prisms = np.column_stack([e - half, e + half, n - half, n + half, *ends])
+        density = 2670 * np.sign(height - z)
+        expected.append(harmonica.prism_gravity((x, y, height), prisms, density, "g_z"))
+    lon, lat = Transformer.from_crs(32611, 4326, always_xy=True).transform(*places.T)
+    columns = {"longitude": lon, "latitude": lat, "height_m": heights}
+    add_series(store, "stations", "positions", gravity_mgal=979_600 - heights / 5, **columns)
+    cli("import", store.path, path, "--role", "dem")
+    store.settings.set("gravity.terrain_radius_m", radius_m)
+    assert min(expected) > 1
+    assert_allclose(result_table(store, "stations")["terrain_mgal"], expected, rtol=0, atol=0.02)

@@ -133,9 +133,10 @@ def _instrument_height(store: Store, rows: pd.DataFrame, notes: list[str]) -> np
 def _by_meter(
     store: Store, family: str, rows: pd.DataFrame, default: float, notes: list[str]
 ) -> np.ndarray:
-    values = np.full(len(rows), float(default))
-    for meter, value in store.settings.family(f"gravity.{family}").items():
-        own = is_meter(rows["instrument"], meter) | (meter == "all")
+    by_meter = store.settings.family(f"gravity.{family}")
+    values = np.full(len(rows), float(by_meter.pop("all", default)))
+    for meter, value in by_meter.items():
+        own = is_meter(rows["instrument"], meter)
         values[own] = value
         if not own.any():
             meters = listed(rows["instrument"])

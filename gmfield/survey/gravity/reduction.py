@@ -37,10 +37,17 @@ def reduced(store: Store, stations: pd.DataFrame, notes: list[str]) -> pd.DataFr
     if len(known):
         datum = settings["gravity.height_datum"].replace("_", " ").replace("ell", "the ell")
         notes.append(f"Anomalies use {settings['gravity.normal']}, and heights above {datum}.")
-    if stations["flag_relative"].any() and len(known):
+    relative = stations["flag_relative"].to_numpy(dtype=bool)
+    if len(known) and relative[known].all():
         zero = known[np.argmin(np.abs(stations["gravity_mgal"].to_numpy()[known]))]
         free_air, bouguer = free_air - free_air[zero], bouguer - bouguer[zero]
         notes.append(f"Anomalies are relative to station {stations['station'].iloc[zero]}.")
+    elif relative[known].any():
+        free_air, bouguer = (np.where(relative, np.nan, a) for a in (free_air, bouguer))
+        notes.append(
+            "These are too small to be absolute values like the rest, and have no anomaly: "
+            f"{listed(stations['station'][relative])}"
+        )
     if "anomaly_mgal" in stations:
         bouguer = np.where(np.isnan(bouguer), stations["anomaly_mgal"], bouguer)
     return stations.assign(
