@@ -71,7 +71,7 @@ def decode_raster(file: FieldFile) -> Raster:
         ) from None
     if found[0] == "netcdf" and raster.transform.is_identity:
         raster = _by_dimension_names(file, raster)
-    return replace(raster, crs=_crs_beside(file) or raster.crs)
+    return replace(raster, crs=_crs_beside(file, raster.crs) or raster.crs)
 
 
 def _geosoft(data: bytes) -> Raster:
@@ -141,14 +141,15 @@ def _by_dimension_names(file: FieldFile, raster: Raster) -> Raster:
     )
 
 
-def _crs_beside(file: FieldFile) -> str | None:
+def _crs_beside(file: FieldFile, own: str | None) -> str | None:
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
     if found := re.search(rb'wellknown_epsg="(\d+)"', file.companions.get(".xml", b"")):
         return f"EPSG:{found[1].decode()}"
     found = re.search(rb"<SRS[^>]*>(.*?)</SRS>", file.companions.get(".aux.xml", b""), re.DOTALL)
-    text = found[1] if found else file.companions.get(".prj")
+    # A .prj is matched by its stem alone, so it may belong to another file.
+    text = found[1] if found else None if own else file.companions.get(".prj")
     if not text:
         return None
     try:

@@ -88,3 +88,10 @@ def test_dem_is_kept_whole_in_the_survey(shared, cli, tmp_path):
     with Store.open(tmp_path / "s.gmf") as store:
         (dem,) = survey_dems(store)
     assert dem.values[42, 147] == pytest.approx(118.94485)
+
+
+def test_a_namesakes_prj_does_not_move_a_grid_that_has_its_own_crs(tmp_path):
+    write_grid(GRID.assign_attrs(crs="EPSG:32633"), tmp_path / "map.grd")
+    write_grid(GRID, tmp_path / "map.tif")
+    assert gmfield.read_grid(tmp_path / "map.tif").attrs["crs"] == "EPSG:32754"
+    assert gmfield.read_grid(tmp_path / "map.grd").attrs["crs"] == "EPSG:32633"

@@ -96,3 +96,9 @@ def test_the_clear_lake_low_is_found_among_ragged_stations(shared):
     first = make_catalogue(grid.assign_attrs(units="mGal")).anomalies[0]
     assert first.sign == -1
     assert (first.easting_m, first.northing_m) == pytest.approx((521_000, 4_306_000), abs=5000)
+
+
+def test_the_grid_of_a_lone_traverse_comes_with_a_warning(shared, cli, table, tmp_path):
+    cli("import", tmp_path / "s.gmf", *(shared / "fieldfiles/gravity/cg5").glob("south_africa*"))
+    assert "follow one line" in cli("grid", tmp_path / "s.gmf").stderr
+    assert "follow one line" not in cli("grid", table, "--column=anomaly_nt=g").stderr

@@ -53,8 +53,11 @@ def grid_command(
     as_json: JsonOption = False,
 ) -> None:
     """Grid the readings, and write the grid, a map, or both. A grid file is taken as it is."""
+    import numpy as np
+
     from gmfield.grids.reading import is_grid_file
     from gmfield.identity import is_survey
+    from gmfield.interpret.profiles import is_traverse
     from gmfield.survey.maps import sources_grid, survey_grid, survey_points
 
     mapping.check_figure_name(plot)
@@ -83,6 +86,10 @@ def grid_command(
         found = mapping.Source(
             grid, warnings + points.warnings + grid.attrs.get("warnings", []), points
         )
+        if is_traverse(np.column_stack([points.easting_m, points.northing_m]), points.line):
+            found.warnings.append(
+                "The readings follow one line, so the slope across it is a guess."
+            )
     if out:
         from gmfield.grids.files import write_grid
 
