@@ -62,7 +62,9 @@ def _too_short(readings: Readings, solution: Solution, stretch: float) -> list[s
             for end, has_m in (("start", middle - x[0]), ("end", x[-1] - middle))
             if has_m < 0.95 * needed_m
         ]
-    offsets, warnings = solution.window.places - solution.place, []
+    # Not the fit's window, which may end well inside the map.
+    offsets = readings.around(solution.place, 1.5 * needed_m).places - solution.place
+    warnings = []
     for side, way in _SIDES.items():
         has_m = np.max(offsets @ way)
         matters = not source.body.is_long or abs(source.across @ way) > 0.7

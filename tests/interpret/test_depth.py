@@ -224,3 +224,13 @@ def test_a_sample_of_the_blind_benchmark(scenario, least):
     cases = [make_case(scenario, seed) for seed in range(30)]
     pairs = [(case, estimate_depth(case.easting, case.values, case.kind)) for case in cases]
     assert np.mean([f.depth_low_m < c.truth[f.depth_to] < f.depth_high_m for c, f in pairs]) > least
+
+
+def test_no_crew_is_sent_to_extend_a_map_from_its_middle(shared, cli):
+    (table,) = (shared / "fieldfiles/surveys/clear-lake").glob("*.csv")
+    columns = ["longitude=lonWGS84", "latitude=latWGS84", "anomaly_mgal=ISO"]
+    targets = cli("depth", table, *(f"--column={c}" for c in columns), "--json").json["targets"]
+    # Its stations go on for 40 km to the west of this body, and 70 km to the north.
+    (found,) = (t for t in targets if t["depth_m"] and abs(t["easting_m"] - 533_942) < 500)
+    assert "extend it west" not in found["warnings"]
+    assert "extend it north" not in found["warnings"]
