@@ -6,6 +6,7 @@ import numpy as np
 from pyproj import CRS
 
 from gmfield.coordinates import WGS84, reproject
+from gmfield.forward.constants import MU0_OVER_4PI_NT_M_A
 from gmfield.forward.igrf import LAST_TIME, igrf
 from gmfield.forward.prisms import prism_gravity
 
@@ -20,8 +21,6 @@ SPHERES = ((20.0, 35.0, 5.0, 150.0), (48.0, 85.0, 9.0, 500.0), (92.0, 45.0, 7.0,
 # A cubic cavity: east, north, depth of its centre below the ground, and side, in metres.
 CAVITY = (60.0, 60.0, 20.0, 14.0)
 ROCK_KG_M3 = 2670.0
-
-_NT_M3_PER_A_M2 = 100.0
 
 
 def degrees(east_m: np.ndarray, north_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -38,7 +37,7 @@ def total_field_nt(east_m: np.ndarray, north_m: np.ndarray, time: datetime) -> n
         offset = np.array([east_m - east, north_m - north, np.full_like(east_m, depth_m)])
         distance = np.linalg.norm(offset, axis=0)
         shape = 3 * (along * offset).sum(axis=0) * offset / distance**2 - along
-        field = field + _NT_M3_PER_A_M2 * moment * shape / distance**3
+        field = field + MU0_OVER_4PI_NT_M_A * moment * shape / distance**3
     return np.linalg.norm(field, axis=0)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmfield.forward.constants import GRAVITATIONAL_CONSTANT, MGAL_PER_M_S2
+from gmfield.forward.constants import EARTH_RADIUS_M, GRAVITATIONAL_CONSTANT, MGAL_PER_M_S2
 
 FREE_AIR_MGAL_PER_M = 0.3086
 POTSDAM_SHIFT_MGAL = -14.0
@@ -18,7 +18,7 @@ _SERIES = {
     "cassinis1930": (978049.0, 0.0052884, -0.0000059),
     "helmert1901": (978030.0, 0.005302, -0.000007),
 }
-_EARTH_RADIUS_M, _CAP_RADIUS_M = 6_371_000.0, 166_735.0
+_CAP_RADIUS_M = 166_735.0
 
 
 def normal_gravity_mgal(latitude: ArrayLike, formula: str = "grs80") -> np.ndarray:
@@ -56,8 +56,8 @@ def slab_effect_mgal(thickness_m: ArrayLike, density_kg_m3: float) -> np.ndarray
 def bullard_b_mgal(height_m: ArrayLike, density_kg_m3: float) -> np.ndarray:
     """A spherical cap of radius 166.7 km less the slab, by LaFehr's (1991) closed form."""
     height = np.asarray(height_m)
-    radius, angle = _EARTH_RADIUS_M + height, _CAP_RADIUS_M / _EARTH_RADIUS_M
-    inner, relative = _EARTH_RADIUS_M / radius, height / radius
+    radius, angle = EARTH_RADIUS_M + height, _CAP_RADIUS_M / EARTH_RADIUS_M
+    inner, relative = EARTH_RADIUS_M / radius, height / radius
     cos, sin2, half = np.cos(angle), np.sin(angle) ** 2, np.sin(angle / 2)
     chord = np.sqrt((cos - inner) ** 2 + sin2)
     rim = (

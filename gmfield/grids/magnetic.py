@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from gmfield.errors import InputError
+from gmfield.forward.constants import GRAVITATIONAL_CONSTANT, MGAL_PER_M_S2, MU0_OVER_4PI_NT_M_A
 from gmfield.grids.directions import grid_true_north_deg
 from gmfield.grids.fourier import Field
 from gmfield.grids.lattice import is_gravity, positive
@@ -11,8 +12,7 @@ from gmfield.grids.statistics import window_mean
 
 # Reached at an inclination of 18°.
 _MAX_GAIN = 10.0
-# G in mGal, over μ0/4π in nT.
-_POISSON = 6.6743e-11 * 1e5 / 100
+_POISSON = GRAVITATIONAL_CONSTANT * MGAL_PER_M_S2 / MU0_OVER_4PI_NT_M_A
 
 
 def _direction(field: Field, inclination_deg: float, declination_deg: float) -> np.ndarray:

@@ -13,8 +13,8 @@ from gmfield.interpret.profiles import covers_area
 from gmfield.interpret.readings import Readings, gather
 from gmfield.interpret.reporting import Setting, no_estimate, report, with_clearance
 from gmfield.interpret.results import DepthEstimate, ProfileFit
-from gmfield.interpret.seeds import map_seed, profile_seed
-from gmfield.interpret.solving import NoEstimate, Seed, Solution, solve
+from gmfield.interpret.seeds import Seed, map_seed, profile_seed
+from gmfield.interpret.solving import NoEstimate, Solution, solve
 
 _MOST_ON_A_PROFILE = 30
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from gmfield.interpret.advice import advise
 from gmfield.interpret.bodies import LENGTH, STRIKE, WIDTH, Source
-from gmfield.interpret.classical.listing import Methods
+from gmfield.interpret.classical.by_hand import construction
+from gmfield.interpret.classical.case import Case
+from gmfield.interpret.classical.listing import method_estimates
 from gmfield.interpret.interval import depth_range, shape_weights
 from gmfield.interpret.readings import Readings
 from gmfield.interpret.results import DepthEstimate, Neighbour, ProfileFit, ShapeEstimate
@@ -68,7 +70,7 @@ def report(readings: Readings, solution: Solution, setting: Setting) -> ProfileF
     top_low_m, top_high_m = low_m, high_m
     if source.body.depth_to == "centre":
         top_low_m, top_high_m = depth_range(solution, "top")
-    position_m, methods = rivals[0].position_m, Methods(solution, setting.main_field, stretch)
+    position_m, case = rivals[0].position_m, Case(solution, setting.main_field, stretch)
     estimate = DepthEstimate(
         source.depth_m,
         low_m,
@@ -93,7 +95,7 @@ def report(readings: Readings, solution: Solution, setting: Setting) -> ProfileF
             )
             for other in solution.best.sources[1:]
         ],
-        methods=methods.estimates(),
+        methods=method_estimates(case),
     )
     shown, plan = replace(readings, points=solution.placed(readings.points)), None
     if readings.on_map:
@@ -115,8 +117,8 @@ def report(readings: Readings, solution: Solution, setting: Setting) -> ProfileF
     widening = slant @ [1, source.size_m(LENGTH) / (source.size_m(WIDTH) or 1)]
     outline = source.outline() * [stretch * widening, 1] + [position_m, 0]
     curve = np.column_stack([fine_x, solution.best.field(fine)])
-    construction = methods.construction(position_m)
-    return ProfileFit(estimate, x, shown.values, fitted, outline, curve, construction, plan)
+    drawn = construction(case, position_m)
+    return ProfileFit(estimate, x, shown.values, fitted, outline, curve, drawn, plan)
 
 
 def _strike_deg(source: Source) -> float | None:

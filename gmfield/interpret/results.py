@@ -106,3 +106,13 @@ class ProfileFit:
     construction: Construction | None = None
     # On a map, the readings used, as rows of easting, northing, value and fitted value.
     plan: np.ndarray | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target(ProfileFit):
+    channel: str
+    unit: str
+    # The body's place; with no estimate, that of the catalogued anomaly.
+    easting_m: float | None
+    northing_m: float | None
+    name: str = ""

@@ -1,10 +1,21 @@
 """A first guess at where an anomaly is and how wide."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from gmfield.interpret.readings import Readings
-from gmfield.interpret.solving import Seed
+
+
+@dataclass(frozen=True)
+class Seed:
+    """Where an anomaly is, and its half-width at half height, roughly."""
+
+    place: np.ndarray
+    half_width_m: float
+    # Whether this anomaly is wanted even if a stronger one lies beside it.
+    is_chosen: bool = False
 
 
 def profile_seed(readings: Readings, near_m: float | None = None) -> Seed:

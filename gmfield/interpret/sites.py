@@ -1,7 +1,7 @@
 """The readings of a survey or a grid as a whole, and the targets found among them."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,33 +10,19 @@ import numpy as np
 import xarray as xr
 
 from gmfield.errors import InputError
+from gmfield.forward.arguments import Progress
 from gmfield.grids.coverage import line_spacing_m
 from gmfield.grids.describing.anomalies import Anomaly
 from gmfield.grids.directions import grid_true_north_deg
-from gmfield.interpret.advice import metres
 from gmfield.interpret.bodies import FieldKind
-from gmfield.interpret.depth import fit_anomaly, fit_profile, fit_whole_profile
-from gmfield.interpret.profiles import along_main_axis, covers_area, heading
+from gmfield.interpret.depth import fit_anomaly, fit_whole_profile
+from gmfield.interpret.profiles import along_main_axis, covers_area
 from gmfield.interpret.readings import Readings, gather
 from gmfield.interpret.reporting import Setting, with_clearance
-from gmfield.interpret.results import DepthEstimate, ProfileFit
+from gmfield.interpret.results import ProfileFit, Target
 from gmfield.interpret.seeds import map_seed
+from gmfield.interpret.site_profiles import SiteProfile
 from gmfield.interpret.strength import Direction
-
-Progress = Callable[[float], None] | None
-
-# A profile that meets the strike at less than this says little about depth.
-_LEAST_CROSSING_DEG = 20.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Target(ProfileFit):
-    channel: str
-    unit: str
-    # The body's place; with no estimate, that of the catalogued anomaly.
-    easting_m: float | None
-    northing_m: float | None
-    name: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +87,7 @@ class Site:
     def strongest(self, line: str | None = None) -> Target:
         if self.is_map(line):
             return self._on_map(fit_anomaly(self._map, self._setting))
-        profile = self._line(line)
-        return profile.target(fit_profile(profile.readings(), profile.setting()))
+        return self._line(line).strongest()
 
     def at(self, easting_m: float, northing_m: float) -> Target:
         place, rows = np.array([easting_m, northing_m]), self._placed_rows()
@@ -113,9 +98,8 @@ class Site:
             )
         if self.spacing_m:
             return self._on_map(self.fit_near(place, self.spacing_m))
-        profile = _Profile(self, rows, along_main_axis(self.places[rows]))
-        near_m = profile.distance_m[np.argmin(away_m)]
-        return profile.target(fit_profile(profile.readings(), profile.setting(), near_m))
+        profile = SiteProfile(self, rows, along_main_axis(self.places[rows]))
+        return profile.strongest(profile.distance_m[np.argmin(away_m)])
 
     def along(self, start: Sequence[float], end: Sequence[float]) -> Target:
         """The strongest anomaly among the readings beside a segment."""
@@ -133,8 +117,7 @@ class Site:
             raise InputError("There are no readings along that profile. Draw it over the survey.")
         # Where one line runs beside the segment, its neighbours are not mixed in.
         near &= np.abs(aside) <= np.median(np.abs(aside[near])) + reach_m / 2
-        profile = _Profile(self, rows[near], along[near])
-        return profile.target(fit_profile(profile.readings(), profile.setting()))
+        return SiteProfile(self, rows[near], along[near]).strongest()
 
     def along_line(self, line: str | None) -> list[Target]:
         profile = self._line(line)
@@ -184,16 +167,16 @@ class Site:
             raise InputError(f"There is no line {line!r}. The lines are: {lines[:300] or 'none'}.")
         return rows
 
-    def _line(self, line: str | None) -> "_Profile":
+    def _line(self, line: str | None) -> SiteProfile:
         rows = self.line_rows(line)
         if np.isfinite(self.distance_m[rows]).any():
             if len(set(self.line[rows])) > 1:
                 raise InputError("There are several profiles. Choose one with --line.")
-            return _Profile(self, rows, self.distance_m[rows])
+            return SiteProfile(self, rows, self.distance_m[rows])
         rows = np.intersect1d(rows, self._placed_rows())
         if not len(rows):
             raise InputError(f"Line {line} has no positions. Import them.")
-        return _Profile(self, rows, along_main_axis(self.places[rows]))
+        return SiteProfile(self, rows, along_main_axis(self.places[rows]))
 
     def _on_map(self, fit: ProfileFit) -> Target:
         found, row = fit.estimate, 0
@@ -229,73 +212,3 @@ def _note_repeat(target: Target, earlier: list[Target]) -> None:
             ):
                 found.warnings.append(f"This may be the same body as target {other.name}.")
                 return
-
-
-class _Profile:
-    """Some of a site's readings in a row. Where the site is a map, that gives the strike."""
-
-    def __init__(self, site: Site, rows: np.ndarray, distance_m: np.ndarray) -> None:
-        known = np.isfinite(distance_m)
-        self.site, self.rows, self.distance_m = site, rows[known], distance_m[known]
-        self.places = site.places[self.rows]
-        self.is_placed = bool(np.isfinite(self.places).all())
-        self.way = heading(self.places, self.distance_m) if self.is_placed else np.array([1.0, 0])
-
-    def readings(self, stretch: float = 1.0) -> Readings:
-        site, x = self.site, self.distance_m / stretch
-        heights = np.zeros(len(x)) if site.heights is None else site.heights[self.rows]
-        return gather(site.kind, x, None, heights, site.values[self.rows])
-
-    def setting(self, across: np.ndarray | None = None) -> Setting:
-        across = self.way if across is None else across * np.sign(across @ self.way)
-        field = self.site.main_field if self.is_placed else None
-        if field:
-            field = field[0], field[1] + 90 - np.degrees(np.arctan2(*across))
-        return Setting(field, self.site.heights is not None, 1 / (across @ self.way or 1.0))
-
-    def target(self, fit: ProfileFit) -> Target:
-        if fit.estimate.position_m is None:
-            return self.site.finished(fit, self.rows[0])
-        if self.is_placed:
-            fit = self._located(self._corrected(fit) if self.site.spacing_m else fit)
-        row = np.argmin(np.abs(self.distance_m - (fit.estimate.position_m or 0)))
-        return self.site.finished(fit, self.rows[row])
-
-    def _place(self, found: DepthEstimate) -> np.ndarray:
-        row = np.argmin(np.abs(self.distance_m - (found.position_m or 0)))
-        return self.places[row] + self.way * (found.position_m - self.distance_m[row])
-
-    def _located(self, fit: ProfileFit) -> ProfileFit:
-        if fit.estimate.position_m is None:
-            return fit
-        east, north = self._place(fit.estimate).tolist()
-        return replace(fit, estimate=replace(fit.estimate, easting_m=east, northing_m=north))
-
-    def _corrected(self, fit: ProfileFit) -> ProfileFit:
-        place = self._place(fit.estimate)
-        mapped = self.site.fit_near(place, self.site.spacing_m or 0).estimate
-        if mapped.depth_m is None:
-            note = "From one profile: a body beside it, or crossed at a slant, is shallower."
-        elif mapped.strike_deg is None or mapped.shape == "prism":
-            offset = np.array([mapped.easting_m, mapped.northing_m]) - place
-            aside_m = abs(offset @ [self.way[1], -self.way[0]])
-            if aside_m < 0.2 * mapped.depth_m and mapped.strike_deg is None:
-                return fit
-            note = (
-                f"The map puts a {mapped.shape} {metres(aside_m)} m beside this profile, "
-                f"{metres(mapped.depth_m)} m deep. Prefer that estimate."
-            )
-        else:
-            strike = np.radians(mapped.strike_deg)
-            across = np.array([np.cos(strike), -np.sin(strike)])
-            crossing_deg = np.degrees(np.arcsin(min(abs(across @ self.way), 1)))
-            note = f"The profile crosses the strike at {crossing_deg:.0f}°"
-            if crossing_deg < _LEAST_CROSSING_DEG:
-                note += ", so this depth is too great. Measure a line across it."
-            else:
-                setting = self.setting(across)
-                fit = fit_profile(self.readings(setting.stretch), setting, fit.estimate.position_m)
-                fit = replace(fit, estimate=replace(fit.estimate, strike_deg=mapped.strike_deg))
-                note += ", and the depth is corrected for that."
-        fit.estimate.warnings.append(note)
-        return fit

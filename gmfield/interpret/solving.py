@@ -1,4 +1,4 @@
-"""From a rough place and size to the fitted rivals: window, neighbours and significance."""
+"""From a rough place and size to the fitted rivals: window, spikes and neighbours."""
 
 from dataclasses import dataclass, replace
 
@@ -7,28 +7,18 @@ import numpy as np
 from gmfield.interpret.bodies import BODIES, Source
 from gmfield.interpret.contest import Contest, Fit
 from gmfield.interpret.readings import Readings
+from gmfield.interpret.seeds import Seed
+from gmfield.interpret.significance import significance
 
 # The window reaches this many depths beyond the body.
 _PROFILE_REACH, _MAP_REACH = 9.0, 5.0
 _MOST_NEIGHBOURS = 3
-# Natural logarithms of the odds that a neighbour, or any body at all, must have.
-_NEIGHBOUR_ODDS, _BODY_ODDS = 4.0, 5.0
-# Less will do, with a warning, for a clear anomaly among white noise.
-_DOUBTFUL_ODDS = 2.5
+# The natural logarithm of the odds that a neighbour must have.
+_NEIGHBOUR_ODDS = 4.0
 
 
 class NoEstimate(Exception):
     """Its message says why, and what to do."""
-
-
-@dataclass(frozen=True)
-class Seed:
-    """Where an anomaly is, and its half-width at half height, roughly."""
-
-    place: np.ndarray
-    half_width_m: float
-    # Whether this anomaly is wanted even if a stronger one lies beside it.
-    is_chosen: bool = False
 
 
 @dataclass(frozen=True)
@@ -228,29 +218,12 @@ class _Solver:
 
     def _check_significance(self, contest: Contest, best: Fit) -> bool:
         """Raises unless the body is real, and returns whether that is in doubt."""
-        used = contest.readings
         if best.source.depth_m > 0.45 * np.ptp(self.readings.places, axis=0).max():
             raise NoEstimate("the anomaly is broader than the readings. Extend them on both sides.")
-        # The longer the search, or the fewer the readings, the likelier a chance wiggle.
-        needed = _BODY_ODDS + np.log(len(self.readings) / len(contest.window))
-        needed += 20 / max(best.freedom, 1)
-        whole = used.detrended(used.values - best.others(used.points))
-        shown = used.detrended(best.source.field(used.points))
-        odds, row = _odds(contest, best), np.argmax(np.abs(shown - np.median(shown)))
-        # Nor may it rest on one reading.
-        if _DOUBTFUL_ODDS < odds < needed + 60:
-            rest = used.take(np.arange(len(used)) != row)
-            odds = 2 + _odds(Contest(rest, contest.place, contest.depth_m, 0, smooth=True), best)
-        if odds > needed:
-            return False
-        is_clean = best.noise == 0 and best.freedom >= 15 and np.ptp(shown) > 7 * best.white_sd
-        if is_clean and odds > _DOUBTFUL_ODDS:
-            return True
-        # Smooth noise can mimic any anomaly that fills the window, though rarely so exactly.
-        left = used.detrended(used.values - best.field(used.points))
-        if best.freedom >= 4 and np.std(left) < min(0.2, best.freedom / 200) * np.std(whole):
-            return True
-        raise NoEstimate(self._nothing("the anomaly is within the noise"))
+        verdict = significance(contest, best, len(self.readings))
+        if verdict == "noise":
+            raise NoEstimate(self._nothing("the anomaly is within the noise"))
+        return verdict == "doubtful"
 
     def _nothing(self, reason: str) -> str:
         if self.spikes:
@@ -259,12 +232,6 @@ class _Solver:
                 "on both sides of them."
             )
         return f"{reason}. If a body is expected, repeat the readings or bring the sensor lower."
-
-
-def _odds(contest: Contest, fit: Fit) -> float:
-    """The logarithm of the odds that the first source is there."""
-    present, absent = contest.refit(fit.sources, fit.noise), contest.refit(fit.sources[1:])
-    return present.log_evidence - absent.log_evidence if present and absent else 0.0
 
 
 def _ranked(fits: list[Fit] | list[Fit | None]) -> list[Fit]:

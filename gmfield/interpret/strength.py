@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from gmfield.forward.constants import GRAVITATIONAL_CONSTANT, MGAL_PER_M_S2
+from gmfield.forward.constants import GRAVITATIONAL_CONSTANT, MGAL_PER_M_S2, MU0_OVER_4PI_NT_M_A
 from gmfield.interpret.bodies import FLARE, LENGTH, STRIKE, THICKNESS, WIDTH, Source
 from gmfield.interpret.results import Quantity
 
 # The field of a unit point source at one metre. A line source gives twice as much.
 MGAL_PER_TONNE = 1e3 * GRAVITATIONAL_CONSTANT * MGAL_PER_M_S2
-NT_PER_A_M2 = 100.0
 
 # Inclination, and declination from the y axis toward the x axis.
 Direction = tuple[float, float]
@@ -52,7 +51,7 @@ def strength(source: Source, main_field: Direction | None) -> Quantity:
         xx, xz, yy, xy, yz = np.pad(weights, (0, 5 - len(weights)))
         size = np.ptp(np.linalg.eigvalsh([[xx, 0, 0], [xy / 2, yy, 0], [xz / 2, yz / 2, 0]]))
     name, unit = _MAGNETIC[body.shape]
-    size *= (extent if body.is_finite else 1) / NT_PER_A_M2 / (1 + body.is_long)
+    size *= (extent if body.is_finite else 1) / MU0_OVER_4PI_NT_M_A / (1 + body.is_long)
     return Quantity(name if is_whole else f"least {name}", float(size), unit)
 
 

@@ -8,8 +8,7 @@ import pandas as pd
 from pyproj import CRS
 
 from gmfield.interpret.advice import metres
-from gmfield.interpret.results import DepthEstimate, MethodEstimate, Quantity
-from gmfield.interpret.sites import Target
+from gmfield.interpret.results import DepthEstimate, MethodEstimate, Quantity, Target
 from gmfield.tables.cells import with_degrees
 
 _NUMBERS = (

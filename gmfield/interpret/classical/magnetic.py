@@ -1,0 +1,87 @@
+"""The methods for a magnetic anomaly only."""
+
+from functools import partial
+
+import numpy as np
+
+from gmfield.forward.constants import MU0_OVER_4PI_NT_M_A
+from gmfield.interpret.classical import derivative, rules
+from gmfield.interpret.classical.case import Answer, Case, Method
+from gmfield.interpret.classical.rules import Inapplicable
+from gmfield.interpret.results import Quantity
+from gmfield.interpret.strength import compact_direction, in_body_axes
+
+
+def _peters(case: Case) -> Answer:
+    case.need("thin sheet", "thick sheet")
+    ratio = case.source.radius_m / case.source.depth_m
+    factor = 1.2 if ratio < 0.5 else 1.6 if ratio < 2 else 2.0
+    distance_m = derivative.half_slope_distance(case.x, case.anomaly.symmetric)
+    return f"{case.assumed}, factor {factor}", distance_m / factor, "top"
+
+
+def _tilt(case: Case) -> Answer:
+    case.need("contact")
+    signal = case.anomaly.patch.layers[1, 0] + 1j * case.anomaly.patch.layers[3, 0]
+    peak = int(np.argmax(np.abs(signal) * case.near(2)[0]))
+    tilt_deg = np.abs(np.angle(signal / signal[peak], deg=True))
+    depth_m = np.ptp(rules.crossings(case.x, -tilt_deg, -45, peak)) / 2
+    return "a vertical contact, reduced to the pole", depth_m, "top"
+
+
+def _moment(case: Case) -> Answer:
+    case.need("cylinder", "block")
+    whole, assumes = case.integral(case.x * case.anomaly.upright.imag)
+    moment, name = abs(whole) / (2 * np.pi * MU0_OVER_4PI_NT_M_A), "least moment per metre"
+    if case.main_field:
+        moment, name = moment / abs(_field_in_section(case)), "moment per metre"
+    return assumes, Quantity(name, moment, "A·m"), None
+
+
+def _far_centre(case: Case) -> Answer:
+    case.need("cylinder", "block")
+    field, size_m = case.anomaly.upright, case.source.scale_m + case.source.radius_m
+    far = case.anomaly.measured & (np.abs(case.x) > 4 * size_m)
+    far &= np.abs(field) > 2 * case.anomaly.noise
+    if not far.any():
+        raise Inapplicable("no reading four depths out stands above the noise")
+    depth_m = np.median(np.abs(case.x * field.imag / field.real)[far]) / 2
+    return "a long body with a bottom; a few per cent too deep", depth_m, "centre"
+
+
+def _field_in_section(case: Case) -> complex:
+    if not case.main_field:
+        raise Inapplicable("the main field's direction is not known")
+    across, _, down = in_body_axes(case.main_field, case.source)
+    if np.hypot(across, down) < 0.2:
+        raise Inapplicable("the main field runs nearly along strike")
+    return complex(across, down)
+
+
+def _direction(case: Case, which: int) -> Answer:
+    if case.source.on_map and not case.body.is_long and case.main_field:
+        angle_deg = float(compact_direction(case.source, case.main_field)[which])
+        return (
+            case.assumed,
+            Quantity(("inclination", "declination")[which], angle_deg, "°"),
+            None,
+        )
+    if not case.main_field:
+        raise Inapplicable("the main field's direction is not known")
+    if which:
+        raise Inapplicable("it needs a map of a compact body")
+    case.need("cylinder", "thin sheet", "thick sheet")
+    turn = -case.anomaly.vector[case.anomaly.peak] / _field_in_section(case)
+    name = "angle down from the profile's direction"
+    dip = "" if case.body.shape == "cylinder" else ", vertical"
+    return case.assumed + dip, Quantity(name, float(np.angle(turn, deg=True)), "°"), None
+
+
+METHODS: dict[str, Method] = {
+    "Peters": _peters,
+    "tilt-depth": _tilt,
+    "integral moment": _moment,
+    "far-field centre": _far_centre,
+    "magnetisation inclination": partial(_direction, which=0),
+    "magnetisation declination": partial(_direction, which=1),
+}
