@@ -8,6 +8,7 @@ python run.py lint    ruff, mypy, the import rules, rustfmt and clippy
 import hashlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import venv
@@ -16,6 +17,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+PACKAGES = ("gmfield", "firmware_io")
 
 
 def run(*command: str) -> None:
@@ -38,7 +40,8 @@ def install(extras: str) -> None:
     if not shutil.which("cargo"):
         sys.exit("Rust is needed to build gmfield, and cargo is not on the PATH. Install Rust.")
     print("Setting up gmfield in .venv. The first time takes a few minutes.", file=sys.stderr)
-    if not Path(PYTHON).exists():
+    # By pip, which comes last, so that an interrupted set-up is done again.
+    if not any(Path(PYTHON).parent.glob("pip*")):
         venv.create(VENV, with_pip=True)
     run(PYTHON, "-m", "pip", "install", "-q", "--disable-pip-version-check", "-e", f".{extras}")
     stamp.write_text(digest, "ascii")
@@ -53,19 +56,30 @@ def main(arguments: list[str]) -> None:
         install("[test,lint]")
         run(PYTHON, "-m", "ruff", "check")
         run(PYTHON, "-m", "ruff", "format", "--check")
-        run(PYTHON, "-m", "mypy")
+        # These find Windows faults on any system: default encodings, and POSIX-only calls.
+        run(PYTHON, "-m", "ruff", "check", "--preview", "--select=PLW1514", *PACKAGES)
+        for platform in ("linux", "win32"):
+            run(PYTHON, "-m", "mypy", "--platform", platform, f"--cache-dir=.mypy_cache/{platform}")
         run(str(Path(PYTHON).with_name("lint-imports")), "--no-cache")
         run("cargo", "fmt", "--all", "--check")
         run("cargo", "clippy", "--workspace", "--all-targets", "--locked", "--", "-D", "warnings")
     else:
         install("")
-        process = subprocess.Popen([PYTHON, "-m", "gmfield", *arguments])
-        try:
-            sys.exit(process.wait())
-        except KeyboardInterrupt:
-            # gmfield got the Ctrl-C too. Let it save what it has.
-            sys.exit(process.wait())
+        become([PYTHON, "-m", "gmfield", *arguments])
+
+
+def become(command: list[str]) -> None:
+    """So that a signal reaches gmfield, which saves what it has before it ends."""
+    if sys.platform == "win32":
+        # There is no exec, but every process in the console gets the signal.
+        for number in (signal.SIGINT, signal.SIGBREAK):
+            signal.signal(number, lambda *_: None)
+        sys.exit(subprocess.call(command))
+    os.execv(command[0], command)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    try:
+        main(sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -39,6 +39,7 @@ jobs:
           gmfield demo demo --no-browser --port 8750 &
           curl --fail --retry 30 --retry-delay 2 --retry-all-errors localhost:8750/api/qc
           kill $!
+          wait $! || true
           gmfield check demo/*.gmf
           gmfield report demo/*.gmf report.html
 

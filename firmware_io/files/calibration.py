@@ -15,8 +15,13 @@ from firmware_io.files.workbook import is_workbook, read_sheets
 _STEP_MGAL = 0.02
 
 
-def counter_to_mgal(document: Document, counter: np.ndarray, meter: str = "") -> np.ndarray:
-    """`meter` is the name the file gives, if any; --meter outranks it."""
+def counter_to_mgal(
+    document: Document, counter: np.ndarray, meter: str = "", table: bytes | None = None
+) -> np.ndarray:
+    """`meter` is the name the file gives, if any; --meter outranks it.
+
+    `table` is the content of the calibration file, where that is not to be read from the disk.
+    """
     options = document.options
     if options.dial_constant is not None:
         if options.calibration or not 0 < options.dial_constant < np.inf:
@@ -27,7 +32,8 @@ def counter_to_mgal(document: Document, counter: np.ndarray, meter: str = "") ->
             f"{document.name}: the readings are in dial units. Give the meter's table with "
             "--calibration FILE, or mGal per division with --dial-constant."
         )
-    start, start_mgal, factor = _table(Path(options.calibration), options.meter or meter).T
+    data = Path(options.calibration).read_bytes() if table is None else table
+    start, start_mgal, factor = _table(options.calibration, data, options.meter or meter).T
     outside = (counter < start[0]) | (counter > 2 * start[-1] - start[-2])
     if 0 < outside.mean() <= 0.1:
         listed = ", ".join(f"{value:g}" for value in counter[outside][:10])
@@ -49,8 +55,8 @@ def counter_to_mgal(document: Document, counter: np.ndarray, meter: str = "") ->
     return start_mgal[row] + (counter - start[row]) * factor[row]
 
 
-def _table(path: Path, meter: str) -> np.ndarray:
-    tables = _tables(path)
+def _table(path: str, data: bytes, meter: str) -> np.ndarray:
+    tables = _tables(path, data)
     # A file that holds one table and names no meter can only be meant for this one.
     lone = len(tables) == 1 and not (meter and re.search(r"\d", tables[0][0]))
     found = [rows for name, rows in tables if lone or _plain(name) == _plain(meter)]
@@ -65,13 +71,12 @@ def _table(path: Path, meter: str) -> np.ndarray:
     return table
 
 
-def _tables(path: Path) -> list[tuple[str, list[list[float]]]]:
+def _tables(path: str, data: bytes) -> list[tuple[str, list[list[float]]]]:
     """One to a sheet, or one under each meter's name in a text file."""
-    data = path.read_bytes()
     if is_workbook(data):
-        sheets = read_sheets(str(path), data)
+        sheets = read_sheets(path, data)
     else:
-        sheets = {"": [dump_tokens(line) for line in decode_lines(str(path), data)[0]]}
+        sheets = {"": [dump_tokens(line) for line in decode_lines(path, data)[0]]}
     tables: list[tuple[str, list[list[float]]]] = []
     for title, rows in sheets.items():
         tables.append((title, []))

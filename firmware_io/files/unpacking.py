@@ -21,7 +21,8 @@ _STREAMS: dict[bytes, Callable[[Any], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _GDF2_ENDINGS = (".dfn", ".des", ".met")
-_CLUTTER = ("__MACOSX", "Thumbs.db", "desktop.ini")
+# What Windows and macOS put on any memory stick. The recycle bin holds dumps that were deleted.
+_CLUTTER = ("__macosx", "thumbs.db", "desktop.ini", "system volume information", "$recycle.bin")
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class FieldFile:
 def field_files(path: Path) -> list[FieldFile]:
     if path.is_dir():
         inside = [
-            p for p in sorted(path.rglob("*")) if p.is_file() and _is_wanted(p.relative_to(path))
+            p for p in sorted(path.rglob("*")) if p.is_file() and is_wanted(p.relative_to(path))
         ]
     else:
         path = _data_file_of(path)
@@ -72,9 +73,10 @@ def _data_file_of(path: Path) -> Path:
     return path
 
 
-def _is_wanted(path: PurePath) -> bool:
-    hidden = any(part.startswith((".", "~$")) or part in _CLUTTER for part in path.parts)
-    return not hidden and not path.name.endswith((".gmf", ".gmf-wal", ".gmf-shm"))
+def is_wanted(path: PurePath) -> bool:
+    """Whether a path within a folder or an archive may be a field file."""
+    hidden = any(part.startswith((".", "~$")) or part.lower() in _CLUTTER for part in path.parts)
+    return not hidden and not path.name.lower().endswith((".gmf", ".gmf-wal", ".gmf-shm"))
 
 
 def _check_size(name: object, size: int) -> None:
@@ -95,7 +97,7 @@ def _unpacked(name: str, data: bytes) -> dict[str, bytes]:
                     members = [
                         m
                         for m in archive.infolist()
-                        if not m.is_dir() and _is_wanted(PurePath(m.filename))
+                        if not m.is_dir() and is_wanted(PurePath(m.filename))
                     ]
                     return {f"{name}/{member.filename}": archive.read(member) for member in members}
         for start, opener in _STREAMS.items():

@@ -7,7 +7,7 @@ from typing import Any
 from firmware_io.wire import scene
 from firmware_io.wire.driver import Instrument
 from firmware_io.wire.rows import Row
-from firmware_io.wire.stamps import ns_of
+from firmware_io.wire.stamps import ns_of, utc_of
 
 _GPS_ERA = timedelta(weeks=1024)
 _DAY = timedelta(days=1)
@@ -43,7 +43,7 @@ class NmeaDecoder:
         try:
             message = pynmeagps.NMEAReader.parse(f"${sentence}\r\n".encode("ascii"), validate=3)
             self._sends_checksums = checked
-            return self._interpret(message, datetime.fromtimestamp(now_ns / 1e9, UTC))
+            return self._interpret(message, utc_of(now_ns))
         except (
             pynmeagps.NMEAMessageError,
             pynmeagps.NMEAParseError,

@@ -1,12 +1,18 @@
 """Instruments' clocks as nanoseconds since 1970."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 DAY_NS = 86_400 * 10**9
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def ns_of(time: datetime) -> int:
     return round(time.timestamp() * 1e6) * 1000
+
+
+def utc_of(time_ns: int) -> datetime:
+    """Not by fromtimestamp, which on Windows refuses times before 1970."""
+    return _EPOCH + timedelta(microseconds=(time_ns + 500) // 1000)
 
 
 def midnight_ns(year: int, month: int, day: int) -> int:

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from gmfield.errors import SurveyFileError
 
@@ -21,11 +22,11 @@ def checked_meanwhile(survey: Path) -> Iterator[None]:
 
     def start() -> None:
         command = [sys.executable, "-P", "-m", "gmfield", "qc", "--watch", "--while-logging"]
-        quiet = subprocess.DEVNULL
+        options: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL}
+        if sys.platform == "win32":
+            options["creationflags"] = subprocess.BELOW_NORMAL_PRIORITY_CLASS
         with suppress(OSError):
-            started.append(
-                subprocess.Popen([*command, str(survey.resolve())], stdin=quiet, stdout=quiet)
-            )
+            started.append(subprocess.Popen([*command, str(survey.resolve())], **options))
             if sys.platform != "win32":
                 os.setpriority(os.PRIO_PROCESS, started[0].pid, os.nice(0) + 5)
 

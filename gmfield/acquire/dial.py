@@ -3,9 +3,8 @@
 import base64
 import json
 import math
-import tempfile
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from firmware_io.files.calibration import counter_to_mgal
 from firmware_io.files.document import Document, ReadOptions
 from firmware_io.records import Series
 from firmware_io.wire.rows import Row, columns_of
-from firmware_io.wire.stamps import ns_of
+from firmware_io.wire.stamps import ns_of, utc_of
 from firmware_io.wire.ticks import ticks_ns
 from gmfield.acquire.marks import logger_time
 from gmfield.errors import InputError
@@ -89,8 +88,9 @@ def add_dial_reading(
             f"This is {change_mgal:+.3f} mGal from the last reading of {row['station']}. If one is "
             "mistyped, reject it with gmfield edit and enter it again."
         )
-    at = datetime.fromtimestamp(time_ns / 1e9, UTC)
-    return DialReading(row["station"], at, counter, float(mgal[place]), meter, warnings)
+    return DialReading(
+        row["station"], utc_of(time_ns), counter, float(mgal[place]), meter, warnings
+    )
 
 
 def _checked(
@@ -98,6 +98,8 @@ def _checked(
 ) -> int | None:
     if not station.strip():
         raise InputError("The station has no name. Give one.")
+    if not station.strip().isprintable():
+        raise InputError(f"The station is {station!r}. If it came from a file, save that as UTF-8.")
     if not math.isfinite(counter):
         raise InputError(f"The reading is {counter}. Give the number on the dial.")
     if height_m is not None and not abs(height_m) <= 10:
@@ -128,21 +130,10 @@ def _scale_for(
 def _to_mgal(
     meter: str, scale: dict[str, Any], counter: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
-    with tempfile.TemporaryDirectory(prefix="gmfield-") as folder:
-        table = None
-        if scale["table"] is not None:
-            table = Path(folder) / Path(scale["table_name"]).name
-            table.write_bytes(base64.b64decode(scale["table"]))
-        options = ReadOptions(
-            calibration=str(table) if table else None, dial_constant=scale["dial_constant"]
-        )
-        document = Document(f"Meter {meter}".strip(), b"", options)
-        try:
-            return counter_to_mgal(document, counter, meter), document.warnings
-        except InputError as error:
-            raise InputError(
-                str(error).replace(str(table), str(scale["table_name"]), bool(table))
-            ) from None
+    options = ReadOptions(calibration=scale["table_name"], dial_constant=scale["dial_constant"])
+    document = Document(f"Meter {meter}".strip(), b"", options)
+    table = None if scale["table"] is None else base64.b64decode(scale["table"])
+    return counter_to_mgal(document, counter, meter, table), document.warnings
 
 
 def _source_id(store: Store, meter: str) -> int:

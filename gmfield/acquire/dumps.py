@@ -1,7 +1,6 @@
 """Scintrex dumps caught from a port, and passed to the file readers."""
 
 import re
-import tempfile
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
@@ -23,7 +22,7 @@ class DumpCatcher:
         self._pool = ThreadPoolExecutor(1)
         self._imports: list[Future[int]] = []
         self._alarm: Alarm | None = None
-        self.added = 0
+        self._added = 0
 
     def feed(self, data: bytes, at_ns: int) -> None:
         self.poll(at_ns)
@@ -38,12 +37,12 @@ class DumpCatcher:
             self._imports.append(self._pool.submit(self._import, self._dump))
         while self._imports and self._imports[0].done():
             try:
-                self.added += self._imports.pop(0).result()
+                self._added += self._imports.pop(0).result()
                 self._alarm = None
             except (InputError, OSError) as error:
                 message = f"The dump's bytes are kept, but not all was read. {error}"
                 self._alarm = Alarm("dump", self._channel.port, message)
-        self._channel.saved = self.added
+        self._channel.saved = self._added
         return self._alarm
 
     def finish(self) -> Alarm | None:
@@ -53,18 +52,16 @@ class DumpCatcher:
 
     def _import(self, dump: bytes) -> int:
         from firmware_io.files.document import ReadOptions
-        from gmfield.survey.importing import import_files
+        from firmware_io.files.unpacking import FieldFile
+        from gmfield.survey.importing import import_contents
 
         options = ReadOptions(utc_offset_h=self._channel.options.get("utc_offset_h"))
-        with tempfile.TemporaryDirectory(prefix="gmfield-") as folder:
-            path = Path(folder) / "scintrex-dump"
-            path.write_bytes(dump)
-            try:
-                (imported,) = import_files(self._survey, [path], options)
-            except InputError as error:
-                advice = "--utc-offset (for a port, the setting log.utc_offset_h.scintrex)"
-                message = str(error).replace(str(path), path.name).replace("--utc-offset", advice)
-                raise InputError(message) from None
+        file = FieldFile("scintrex-dump", dump, {})
+        try:
+            (imported,) = import_contents(self._survey, [file], options)
+        except InputError as error:
+            advice = "--utc-offset (for a port, the setting log.utc_offset_h.scintrex)"
+            raise InputError(str(error).replace("--utc-offset", advice)) from None
         if imported.skipped:
             raise InputError(
                 f"{len(imported.skipped)} lines of it are damaged, and the other "

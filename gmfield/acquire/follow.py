@@ -1,24 +1,22 @@
 """Importing a folder or a growing file as it changes."""
 
 import hashlib
-import tempfile
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
-from firmware_io.files.document import ReadOptions
+from firmware_io.files.document import ReadOptions, Skipped
 from firmware_io.files.reading import read_bytes
-from firmware_io.files.unpacking import field_files
+from firmware_io.files.unpacking import FieldFile, field_files, is_wanted
 from gmfield.errors import InputError, SurveyFileError
-from gmfield.plain import plain
 from gmfield.store.frames import count_distinct
 from gmfield.store.sources import Source
 from gmfield.store.store import Store
-from gmfield.survey.importing import import_files
+from gmfield.survey.importing import given_options, import_contents, import_files, keep_readings
 
 # Until a file has rested this long, its last line may be half written, and its faults may pass.
 SETTLED_S = 3.0
-_NOT_DATA = (".gmf", ".gmf-wal", ".gmf-shm", ".tmp", ".part", ".crdownload")
+_UNFINISHED = (".tmp", ".part", ".crdownload")
 
 
 @dataclass(frozen=True)
@@ -76,11 +74,13 @@ class Follower:
     def _files(self) -> list[tuple[Path, tuple[int, int]]]:
         path, found = self._path, []
         for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
-            hidden = any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)
+            is_clutter = file != path and (
+                not is_wanted(file.relative_to(path)) or file.name.lower().endswith(_UNFINISHED)
+            )
             is_survey = file.resolve().is_relative_to(self._survey.resolve().parent) and (
                 file.name.removesuffix("-wal").removesuffix("-shm") == self._survey.name
             )
-            if hidden or is_survey or (file != path and file.name.lower().endswith(_NOT_DATA)):
+            if is_clutter or is_survey:
                 continue
             try:
                 if file.is_file() and (stat := file.stat()).st_size:
@@ -113,19 +113,16 @@ class Follower:
                 return 0, []
             if earlier:
                 return _extend(store, earlier, file, data, self._options)
-        with tempfile.TemporaryDirectory(prefix="gmfield-") as folder:
-            (copy := Path(folder) / file.name).write_bytes(data)
-            try:
-                imported = import_files(self._survey, [copy], self._options)
-            except InputError as error:
-                raise type(error)(str(error).replace(str(copy), str(file))) from None
-        notes = [f"line {s.line}: skipped, {s.reason}" for f in imported for s in f.skipped]
-        return sum(f.added for f in imported), [w for f in imported for w in f.warnings] + notes
+        (new,) = import_contents(self._survey, [FieldFile(str(file), data, {})], self._options)
+        return new.added, _notes(new.warnings, new.skipped)
 
     def _differs(self, source: Source) -> bool:
-        defaults = plain(asdict(ReadOptions()))
-        given = plain(asdict(self._options))
-        return any(source.options.get(key, defaults[key]) != given[key] for key in defaults)
+        kept = {key: value for key, value in source.options.items() if key in vars(self._options)}
+        return kept != given_options(self._options)
+
+
+def _notes(warnings: list[str], skipped: list[Skipped]) -> list[str]:
+    return warnings + [f"line {row.line}: skipped, {row.reason}" for row in skipped]
 
 
 def _beginning_of(store: Store, name: str, data: bytes) -> Source | None:
@@ -146,13 +143,7 @@ def _extend(
     with store.writing():
         before = count_distinct(store, source.id)
         store.sources.append_raw(source.id, data[store.sources.size(source.id) :])
-        notes = plain({"warnings": decoded.warnings, "skipped": decoded.skipped})
-        sha256 = hashlib.sha256(data).hexdigest()
-        store.sources.update(source.id, format=decoded.format, notes=notes, sha256=sha256)
-        store.series.drop_source(source.id)
-        for series in decoded.series:
-            store.series.add(source.id, series)
+        store.sources.update(source.id, sha256=hashlib.sha256(data).hexdigest())
+        keep_readings(store, source.id, decoded)
         added = count_distinct(store, source.id) - before
-    return added, decoded.warnings + [
-        f"line {s.line}: skipped, {s.reason}" for s in decoded.skipped
-    ]
+    return added, _notes(decoded.warnings, decoded.skipped)

@@ -1,12 +1,13 @@
 """What a survey has logged, listed and written out."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from firmware_io.wire.stamps import utc_of
 from gmfield.atomic import atomic_output
 from gmfield.errors import InputError
 from gmfield.sampling import bracketed, epoch_seconds
@@ -38,16 +39,12 @@ class PlacedEvent:
     latitude: float | None
 
 
-def _time(time_ns: int) -> datetime:
-    return datetime.fromtimestamp(time_ns / 1e9, UTC)
-
-
 def list_recordings(store: Store) -> list[Recording]:
     found, stored = [], store.series.all()
     for source in store.sources.all():
         if source.origin == "port":
             own = [series for series in stored if series.source_id == source.id]
-            ends = [_time(ns) for series in own for ns in (series.first_ns, series.last_ns) if ns]
+            ends = [utc_of(ns) for series in own for ns in (series.first_ns, series.last_ns) if ns]
             what = (source.id, source.name, source.format, source.options["role"])
             size = (store.sources.size(source.id), sum(series.row_count for series in own))
             found.append(Recording(*what, *size, min(ends, default=None), max(ends, default=None)))
@@ -68,7 +65,7 @@ def list_events(store: Store) -> list[PlacedEvent]:
         for i in np.flatnonzero(covered):
             places[i] = (float((longitude[i] + 180) % 360 - 180), float(latitude[i]))
     return [
-        PlacedEvent(_time(event.time_ns), event.kind, event.text, event.detail, *place)
+        PlacedEvent(utc_of(event.time_ns), event.kind, event.text, event.detail, *place)
         for event, place in zip(events, places, strict=True)
     ]
 

@@ -16,10 +16,10 @@ def rescue(logger: Logger, *, whole: bool) -> str:
     """Put the unsaved readings, or all of a survey that was deleted, wherever there is room."""
     survey, reason = logger.store.path, logger.save_error
     name = f"{survey.stem}-unsaved-{time.strftime('%Y%m%d-%H%M%S')}.gmf"
-    for path in (
-        folder / name for folder in (survey.parent, Path.home(), Path(tempfile.gettempdir()))
-    ):
-        with suppress(InputError, OSError, sqlite3.Error):
+    # Looked up one by one: a service may have no home, and a full disk has no temporary folder.
+    for folder in (lambda: survey.parent, Path.home, tempfile.gettempdir):
+        with suppress(InputError, OSError, RuntimeError, sqlite3.Error):
+            path = Path(folder(), name)
             if whole and not reason:
                 logger.store.copy_to(path)
                 return f"{survey} was moved or deleted during logging. All of it is in {path}."

@@ -14,7 +14,7 @@ from gmfield.errors import InputError
 if TYPE_CHECKING:
     from firmware_io.files.document import ReadOptions
     from gmfield.store.store import Store
-    from gmfield.survey.importing import FileSummary
+    from gmfield.survey.inspecting import FileSummary
 
 CrsOption = Annotated[
     str | None, typer.Option("--crs", help="CRS of the eastings and northings, like EPSG:32621.")

@@ -52,9 +52,11 @@ class Sources:
     ) -> int:
         row = [name, origin, format, sha256, json.dumps(options or {}), json.dumps(notes or {})]
         with self._connection.writing() as db:
+            # A merge knows a source by its name and this time, and Windows' clock ticks slowly.
+            latest_ns = db.execute("SELECT max(added_ns) FROM sources").fetchone()[0] or 0
             return db.execute(
                 "INSERT INTO sources VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id",
-                [*row, time.time_ns(), gmfield.__version__],
+                [*row, max(time.time_ns(), latest_ns + 1), gmfield.__version__],
             ).fetchall()[0][0]
 
     def update(

@@ -6,47 +6,17 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from firmware_io.files.document import Decoded, Progress, ReadOptions, Skipped, ignore_progress
-from firmware_io.files.reading import read_bytes
+from firmware_io.files.document import Decoded, Progress, ReadOptions, ignore_progress
 from firmware_io.files.unpacking import FieldFile, field_files
-from gmfield.coordinates import parse_crs
-from gmfield.errors import InputError
-from gmfield.grids.decoding import grid_format
-from gmfield.grids.inspecting import GridSummary, summarise_grid
+from gmfield.grids.inspecting import summarise_grid
 from gmfield.plain import plain
-from gmfield.store.encoding import concatenated
 from gmfield.store.frames import count_distinct
 from gmfield.store.sources import Source
 from gmfield.store.store import Store
+from gmfield.survey.inspecting import FileSummary, decode_file, summary_of
 
 # Of an import's time; the rest is writing.
 _DECODING_SHARE = 0.6
-_UNITS = {
-    "field_nt": "nT",
-    "anomaly_nt": "nT",
-    "reading_mgal": "mGal",
-    "gravity_mgal": "mGal",
-    "anomaly_mgal": "mGal",
-}
-
-
-@dataclass(frozen=True)
-class FileSummary:
-    file: str
-    format: str
-    kind: str
-    role: str
-    readings: int
-    # ISO 8601, ending in Z where the zone is known.
-    first_time: str | None
-    last_time: str | None
-    first_value: float | None
-    last_value: float | None
-    unit: str | None
-    warnings: list[str]
-    skipped: list[Skipped]
 
 
 @dataclass(frozen=True)
@@ -54,35 +24,38 @@ class ImportedFile(FileSummary):
     added: int
 
 
-def inspect_files(
-    path: Path, options: ReadOptions, progress: Progress = ignore_progress
-) -> list[FileSummary | GridSummary]:
-    return [
-        summarise_grid(file)
-        if grid_format(file.data)
-        else _summary(file, _decode(file, options, progress))
-        for file in field_files(path)
-    ]
-
-
 def import_files(
     survey: Path, paths: Sequence[Path], options: ReadOptions, progress: Progress = ignore_progress
 ) -> list[ImportedFile]:
-    # Everything is decoded first: a bad file then leaves no trace, and a logger never waits long.
     files = [file for path in paths for file in field_files(path)]
+    return import_contents(survey, files, options, progress)
+
+
+def import_contents(
+    survey: Path, files: list[FieldFile], options: ReadOptions, progress: Progress = ignore_progress
+) -> list[ImportedFile]:
     if options.role == "dem":
         return _import_dems(survey, files, options.crs)
+    # Everything is decoded first: a bad file then leaves no trace, and a logger never waits long.
     decoded = [
-        _decode(file, options, _share(progress, place, len(files)))
+        decode_file(file, options, _share(progress, place, len(files)))
         for place, file in enumerate(files)
     ]
-    defaults = asdict(ReadOptions())
-    given = plain({key: value for key, value in asdict(options).items() if value != defaults[key]})
+    given, imported = given_options(options), []
     with Store.open(survey, create=True) as store, store.writing():
         if options.calibration:
             table = Path(options.calibration)
             given["calibration_sha256"] = _keep_raw(store, table.name, table.read_bytes())[0].sha256
-        return [_store_file(store, *pair, given) for pair in zip(files, decoded, strict=True)]
+        for file, found in zip(files, decoded, strict=True):
+            imported.append(_store_file(store, file, found, given))
+            progress(_DECODING_SHARE + (1 - _DECODING_SHARE) * len(imported) / len(files))
+    return imported
+
+
+def given_options(options: ReadOptions) -> dict[str, Any]:
+    """Those that are not the default, as a source keeps them."""
+    defaults = asdict(ReadOptions())
+    return plain({key: value for key, value in asdict(options).items() if value != defaults[key]})
 
 
 def _share(progress: Progress, place: int, count: int) -> Progress:
@@ -135,19 +108,6 @@ def _import_dems(survey: Path, files: list[FieldFile], crs: str | None) -> list[
     return imported
 
 
-def _decode(file: FieldFile, options: ReadOptions, progress: Progress) -> Decoded:
-    if grid_format(file.data):
-        raise InputError(
-            f"{file.name} is a grid, not readings. If it is an elevation model, import it on its "
-            "own with --role dem."
-        )
-    if options.crs:
-        parse_crs(options.crs)
-    if options.utc_offset_h is not None and not abs(options.utc_offset_h) <= 14:
-        raise InputError(f"--utc-offset: found {options.utc_offset_h}, expected -14 to 14 hours.")
-    return read_bytes(file.name, file.data, options, file.companions.get, progress)
-
-
 def _store_file(
     store: Store, file: FieldFile, decoded: Decoded, given: dict[str, Any]
 ) -> ImportedFile:
@@ -155,47 +115,27 @@ def _store_file(
     source, new = _keep_raw(store, Path(file.name).name, file.data, decoded.format)
     if not new and (not given or given == source.options):
         decoded.warnings[:] = [f"Already imported as {source.name}{_earlier(source.options)}."]
-        return ImportedFile(**vars(_summary(file, decoded)), added=0)
-    notes = plain({"warnings": decoded.warnings, "skipped": decoded.skipped})
-    store.sources.update(source.id, format=decoded.format, options=given, notes=notes)
+        return ImportedFile(**vars(summary_of(file, decoded)), added=0)
+    store.sources.update(source.id, options=given)
+    keep_readings(store, source.id, decoded)
     if not new:
-        store.series.drop_source(source.id)
         decoded.warnings.append(
             f"Already imported as {source.name}. Its readings were replaced, using only the "
             f"options given now{_earlier(source.options)}."
         )
-    for series in decoded.series:
-        store.series.add(source.id, series)
     added = count_distinct(store, source.id) if new else 0
-    return ImportedFile(**vars(_summary(file, decoded)), added=added)
+    return ImportedFile(**vars(summary_of(file, decoded)), added=added)
+
+
+def keep_readings(store: Store, source_id: int, decoded: Decoded) -> None:
+    """In place of any that the source had."""
+    notes = plain({"warnings": decoded.warnings, "skipped": decoded.skipped})
+    store.sources.update(source_id, format=decoded.format, notes=notes)
+    store.series.drop_source(source_id)
+    for series in decoded.series:
+        store.series.add(source_id, series)
 
 
 def _earlier(options: dict[str, Any]) -> str:
     listed = ", ".join(f"{key} {value}" for key, value in options.items())
     return f" (it was read with {listed})" if listed else ""
-
-
-def _summary(file: FieldFile, decoded: Decoded) -> FileSummary:
-    columns = concatenated([series.columns for series in decoded.series])
-    name = next((name for name in _UNITS if name in columns), "")
-    known = columns[name][np.isfinite(columns[name])] if name else np.empty(0)
-    values = known[[0, -1]].tolist() if len(known) else [None, None]
-    time = columns.get("time", np.empty(0, "datetime64[ns]"))
-    time = time[~np.isnat(time)]
-    ends = plain(time[[0, -1]]) if len(time) else [None, None]
-    if not all(series.meta.get("zone_known") for series in decoded.series):
-        ends = [text and text.removesuffix("Z") for text in ends]
-    return FileSummary(
-        file=file.name,
-        format=decoded.format,
-        kind=decoded.series[0].kind,
-        role="+".join(dict.fromkeys(series.role for series in decoded.series)),
-        readings=sum(map(len, decoded.series)),
-        first_time=ends[0],
-        last_time=ends[1],
-        first_value=values[0],
-        last_value=values[1],
-        unit=_UNITS.get(name),
-        warnings=decoded.warnings,
-        skipped=decoded.skipped,
-    )

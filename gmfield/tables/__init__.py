@@ -1,1 +1,1 @@
-"""Tables of results, written in the formats an office opens."""
+"""Tables and shapes, in the formats that an office uses."""

@@ -1,5 +1,6 @@
 """ASEG-GDF2: fixed-width rows in a .dat file, defined in a .dfn and described in a .des."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -19,9 +20,8 @@ def write_gdf2(table: pd.DataFrame, path: Path, crs: CRS | None) -> None:
             values = column.fillna(_NULL)
             width = max(len(f"{v:.{decimals}f}") for v in (values.min(), values.max(), _NULL)) + 1
             unit = _UNITS.get(str(name).rpartition("_")[2], "degrees" * (decimals == 9))
-            described = f"F{width}.{decimals}:NULL={_NULL:.{decimals}f}" + f",UNIT={unit}" * bool(
-                unit
-            )
+            described = f"F{width}.{decimals}:NULL={_NULL:.{decimals}f}"
+            described += f",UNIT={unit}" if unit else ""
             formats.append(f"%{width}.{decimals}f")
         else:
             values = column.str.replace(r"\s", "_", regex=True).replace("", "-")
@@ -31,9 +31,13 @@ def write_gdf2(table: pd.DataFrame, path: Path, crs: CRS | None) -> None:
         definitions.append(f"DEFN {number} ST=RECD,RT=;{name}:{described}")
         columns.append(values)
     definitions.append(f"DEFN {len(columns) + 1} ST=RECD,RT=;END DEFN")
-    path.with_suffix(".dfn").write_text("\n".join(definitions) + "\n", "utf-8")
-    described = " ".join(f"CRS of easting_m and northing_m: {crs or 'local grid'}".split())
-    path.with_suffix(".des").write_text(f"COMM Written by gmfield.\nCOMM {described}\n", "utf-8")
-    layout = "".join(formats) + "\n"
+    _write_lines(path.with_suffix(".dfn"), definitions)
+    system = " ".join(f"CRS of easting_m and northing_m: {crs or 'local grid'}".split())
+    _write_lines(path.with_suffix(".des"), ["COMM Written by gmfield.", f"COMM {system}"])
+    layout = "".join(formats)
+    _write_lines(path, (layout % row for row in zip(*columns, strict=True)))
+
+
+def _write_lines(path: Path, lines: Iterable[str]) -> None:
     with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.writelines(layout % row for row in zip(*columns, strict=True))
+        file.writelines(f"{line}\n" for line in lines)

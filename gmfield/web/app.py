@@ -31,7 +31,8 @@ _PAGES = {
 def create_app(path: Path, token: str | None = None) -> FastAPI:
     """The dashboard of one survey. With a token, every request must carry it."""
     # Some Windows registries call scripts text/plain, which browsers refuse as modules.
-    add_type("text/javascript", ".js")
+    for kind, ending in (("javascript", ".js"), ("css", ".css"), ("html", ".html")):
+        add_type(f"text/{kind}", ending)
     app = FastAPI(
         title="gmfield",
         version=gmfield.__version__,

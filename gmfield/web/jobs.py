@@ -1,9 +1,12 @@
 """Long work in a process of its own, so that it can be cancelled and never slows the page."""
 
+import ctypes
 import multiprocessing
 import os
 import secrets
 import signal
+import subprocess
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -131,7 +134,12 @@ class _Run:
 def _work_apart(pipe: Connection, work: Task) -> None:
     # Ctrl-C is the server's to handle, and a logger needs the processor more than this does.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "nice"):
+    if sys.platform == "win32":
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.SetPriorityClass(
+            this_process, subprocess.BELOW_NORMAL_PRIORITY_CLASS
+        )
+    else:
         os.nice(5)
     with suppress(Cancelled, ConnectionError):
         try:

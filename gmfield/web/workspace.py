@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, Request
 
+from gmfield.atomic import NOT_A_WINDOWS_NAME
 from gmfield.errors import InputError
 from gmfield.web.jobs import Jobs
 from gmfield.web.timelines import Timelines
@@ -17,10 +18,6 @@ if TYPE_CHECKING:
     from gmfield.inversion.inverting import Inversion
 
 _DOWNLOADS_KEPT = 12
-# A separator, a drive, or a name that Windows takes for a device or trims to another name.
-_NOT_A_PLAIN_NAME = re.compile(
-    r'[\x00-\x1f/\\:*?"<>|]|^\.|[. ]$|^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)', re.IGNORECASE
-)
 
 
 class Workspace:
@@ -40,7 +37,7 @@ class Workspace:
 
     def upload(self, name: str) -> Path:
         """Where the upload of this name is kept. No name leads out of the folder."""
-        if not 0 < len(name.encode()) <= 200 or _NOT_A_PLAIN_NAME.search(name):
+        if not 0 < len(name.encode()) <= 200 or name[0] == "." or NOT_A_WINDOWS_NAME.search(name):
             raise InputError(f"{name[:200]!r} cannot be used as a file's name. Rename the file.")
         return self.uploads / name
 

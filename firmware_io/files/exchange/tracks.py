@@ -2,7 +2,6 @@
 
 import re
 import time
-from datetime import UTC, datetime
 from xml.parsers import expat
 
 import numpy as np
@@ -14,6 +13,7 @@ from firmware_io.files.table import Table
 from firmware_io.records import Series
 from firmware_io.wire.nmea import NmeaDecoder
 from firmware_io.wire.rows import columns_of
+from firmware_io.wire.stamps import utc_of
 
 _SENTENCE = re.compile(r"\$[A-Z]{2}(GGA|RMC),")
 _GPX_TABLES = {"trkpt": ("time", "time_utc"), "wpt": ("name", "station")}
@@ -115,4 +115,4 @@ def _dated_decoder(document: Document, sentences: list[tuple[int, str]]) -> Nmea
         if scout.last_known:
             return NmeaDecoder(scout.last_known)
     noon = clock.to_utc(clock.missing_date(document, sentences[0][0]), np.array(43_200.0), 0)
-    return NmeaDecoder(datetime.fromtimestamp(int(noon.astype(np.int64)) / 1e9, UTC))
+    return NmeaDecoder(utc_of(int(noon.astype(np.int64))))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from firmware_io.wire.stamps import ns_of, utc_of
 from gmfield.cli.app import SurveyArgument, TimeOption, app
 from gmfield.cli.output import print_table
 from gmfield.errors import InputError
@@ -75,14 +76,12 @@ def undo_command(
 def _ns(time: datetime | None) -> int | None:
     if time is not None and not 1900 <= time.year < 2200:
         raise InputError(f"{time} is not a likely time. Check the year.")
-    return None if time is None else int(time.replace(tzinfo=UTC).timestamp()) * 10**9
+    return None if time is None else ns_of(time.replace(tzinfo=UTC))
 
 
 def _row(edit: "Edit") -> tuple[int, str, str, str]:
     conditions = [
-        f"{key[:-3]} {datetime.fromtimestamp(value / 1e9, UTC):%Y-%m-%d %H:%M:%S}"
-        if key.endswith("_ns")
-        else f"{key} {value}"
+        f"{key[:-3]} {utc_of(value):%Y-%m-%d %H:%M:%S}" if key.endswith("_ns") else f"{key} {value}"
         for key, value in vars(edit.selection).items()
         if value is not None
     ]

@@ -8,10 +8,11 @@ import typer
 from gmfield.cli.app import JsonOption, SurveyArgument, app
 from gmfield.cli.output import print_json, print_warnings, progress_bar
 from gmfield.cli.read_options import file_warnings, with_read_options
+from gmfield.cli.wildcards import expanded
 
 if TYPE_CHECKING:
     from firmware_io.files.document import ReadOptions
-    from gmfield.survey.importing import FileSummary
+    from gmfield.survey.inspecting import FileSummary
 
 
 @app.command("inspect")
@@ -27,7 +28,7 @@ def inspect_command(
     """Say what a file is and holds, without importing it."""
     from gmfield.atomic import atomic_output
     from gmfield.grids.inspecting import GridSummary
-    from gmfield.survey.importing import inspect_files
+    from gmfield.survey.inspecting import inspect_files
 
     with progress_bar("Reading") as progress:
         summaries = inspect_files(file, options, progress)
@@ -68,7 +69,7 @@ def import_command(
     from gmfield.survey.importing import import_files
 
     with progress_bar("Importing") as progress:
-        imported = import_files(survey, files, options, progress)
+        imported = import_files(survey, expanded(files), options, progress)
     if as_json:
         print_json({"survey": survey, "files": imported})
         return

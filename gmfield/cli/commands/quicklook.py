@@ -2,7 +2,7 @@
 
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,7 +10,7 @@ from gmfield.cli.app import JsonOption, app
 from gmfield.cli.commands.qc import QC_FAILED, print_verdict
 from gmfield.cli.output import print_json, print_table, print_warnings, progress_bar
 from gmfield.cli.read_options import file_warnings, with_read_options
-from gmfield.errors import InputError
+from gmfield.cli.wildcards import expanded
 
 if TYPE_CHECKING:
     from firmware_io.files.document import ReadOptions
@@ -40,8 +40,8 @@ def quicklook_command(
     folder.mkdir(exist_ok=True)
     try:
         with progress_bar("Importing") as progress:
-            imported = import_files(folder / "survey.gmf", files, options, progress)
-    except (InputError, OSError):
+            imported = import_files(folder / "survey.gmf", expanded(files), options, progress)
+    except BaseException:
         if is_new and not any(folder.iterdir()):
             folder.rmdir()
         raise
@@ -53,19 +53,14 @@ def quicklook_command(
     else:
         print_verdict(result)
         if made.targets:
-            print_table(
-                ["target", "shape", "m below the sensor", "90 % interval"],
-                (
-                    [
-                        t["name"],
-                        t["shape"],
-                        f"{t['depth_m']:.1f}",
-                        "{depth_low_m:.1f} to {depth_high_m:.1f}".format(**t),
-                    ]
-                    for t in made.targets
-                ),
-            )
+            headings = ["target", "shape", "m below the sensor", "90 % interval"]
+            print_table(headings, map(_cells, made.targets))
         print_warnings(warnings)
         print(f"In {folder}: {', '.join(path.name for path in [store.path, *made.files])}")
     if result.verdict == "fail":
         raise typer.Exit(QC_FAILED)
+
+
+def _cells(target: dict[str, Any]) -> list[str]:
+    forms = "{name}", "{shape}", "{depth_m:.1f}", "{depth_low_m:.1f} to {depth_high_m:.1f}"
+    return [form.format(**target) for form in forms]

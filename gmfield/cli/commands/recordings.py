@@ -191,7 +191,7 @@ def redecode_command(
     settings: SetOption = None,
 ) -> None:
     """Decode the logged bytes again: after an update, or with other settings or another driver."""
-    from gmfield.acquire.replay import redecode
+    from gmfield.acquire.redecoding import redecode
 
     channels, warnings = redecode(survey, source, instrument, role, assignments("--set", settings))
     _print_counts(channels)

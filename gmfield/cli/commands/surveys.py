@@ -7,6 +7,7 @@ import typer
 
 from gmfield.cli.app import JsonOption, SurveyArgument, app
 from gmfield.cli.output import print_json, print_warnings, progress_bar
+from gmfield.cli.wildcards import expanded
 from gmfield.errors import InputError
 from gmfield.naming import counted
 
@@ -23,17 +24,17 @@ def merge_command(
     from gmfield.store.store import Store
     from gmfield.survey.positions import survey_crs
 
-    with ExitStack() as opened:
+    others, results = expanded(others), []
+    with ExitStack() as opened, progress_bar("Merging") as progress:
         theirs = [opened.enter_context(Store.open(path)) for path in others]
         if survey.exists() and any(survey.samefile(path) for path in others):
             raise InputError(f"{survey} cannot be merged into itself. Name it once, first.")
         systems = [survey_crs(other) for other in theirs]
         store = opened.enter_context(Store.open(survey, create=True))
         with store.writing():
-            results = [
-                store.merge(other, crs.to_string() if crs else None)
-                for other, crs in zip(theirs, systems, strict=True)
-            ]
+            for other, crs in zip(theirs, systems, strict=True):
+                results.append(store.merge(other, crs.to_string() if crs else None))
+                progress(len(results) / len(theirs))
     if as_json:
         print_json(
             {"surveys": [{"file": p} | vars(r) for p, r in zip(others, results, strict=True)]}

@@ -106,7 +106,7 @@ def remove_upload(work: Work, name: str) -> Uploads:
 def preview(work: Work, name: str, options: Options) -> Preview:
     """What an upload holds when read with these options. Changes nothing."""
     from firmware_io.files.headings import NAMES
-    from gmfield.survey.importing import inspect_files
+    from gmfield.survey.inspecting import inspect_files
 
     path, files, problem = work.uploaded(name), [], None
     try:
