@@ -1,4 +1,4 @@
-"""What grid, transform and catalogue share: their source, and how a map is drawn."""
+"""What the commands that take a survey, a table or a grid share: options, and loading it."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from gmfield.cli.read_options import opened_source
+from gmfield.cli.app import ChannelOption
+from gmfield.cli.option_groups import option_group
+from gmfield.cli.read_options import ColumnOption, CrsOption, opened_source
 from gmfield.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from gmfield.survey.maps import Points
-
-_FACTS = ("line_spacing_m", "continued_down_m", "source_depth_m", "damping", "misfit")
 
 MapArgument = Annotated[
     Path, typer.Argument(metavar="SOURCE", help="A survey, a dump or table, or a grid file.")
@@ -65,6 +65,33 @@ class Source:
             if self.points and wanted
             else (None, None)
         )
+
+
+@dataclass(frozen=True)
+class SourceOptions:
+    channel: ChannelOption = None
+    unit: UnitOption = None
+    crs: CrsOption = None
+    column: ColumnOption = None
+
+    def load(self, path: Path, cell_m: float | None, **more: Any) -> Source:
+        return load_source(
+            path, self.crs, self.column, self.channel, cell_m, unit=self.unit, **more
+        )
+
+
+@dataclass(frozen=True)
+class MainFieldOptions:
+    inclination: InclinationOption = None
+    declination: DeclinationOption = None
+    field_date: FieldDateOption = None
+
+    def on(self, data: "xr.DataArray") -> "xr.DataArray":
+        return with_main_field(data, self.inclination, self.declination, self.field_date)
+
+
+with_source_options = option_group("given", SourceOptions)
+with_main_field_options = option_group("main_field", MainFieldOptions)
 
 
 def load_source(
@@ -141,40 +168,3 @@ def check_figure_name(plot: Path | None) -> None:
 def refuse_overwrite(out: Path | None, *sources: Path | str | None) -> None:
     if out and out.exists() and any(s and Path(s).exists() and out.samefile(s) for s in sources):
         raise InputError(f"{out} is the input, and would be lost. Choose another name.")
-
-
-def summary(data: "xr.DataArray") -> dict[str, Any]:
-    shape = (
-        {"samples": data.size}
-        if "easting" not in data.dims
-        else {
-            "rows": data.sizes["northing"],
-            "cols": data.sizes["easting"],
-            "cell_m": data.attrs.get("cell_m"),
-        }
-    )
-    return (
-        {"channel": data.name, "unit": data.attrs.get("units"), "crs": data.attrs.get("crs")}
-        | shape
-        | {"min": float(data.min()), "max": float(data.max()), "mean": float(data.mean())}
-        | {"blank": int(data.isnull().sum())}
-        | {key: data.attrs[key] for key in _FACTS if key in data.attrs}
-    )
-
-
-def summary_text(data: "xr.DataArray") -> str:
-    found = summary(data)
-    size = (
-        f"{found['rows']} rows by {found['cols']} columns"
-        if "rows" in found
-        else f"{data.size} samples"
-    )
-    cell = f" of {found['cell_m']:g} m" if found.get("cell_m") else ""
-    unit = "" if found["unit"] in ("1", None) else found["unit"]
-    text = f"{data.name}: {size}{cell}, {found['min']:.7g} to {found['max']:.7g} {unit}".strip()
-    if "source_depth_m" in found:
-        text += (
-            f"\nsources {found['source_depth_m']:.4g} m below the readings, "
-            f"damping {found['damping']:g}, misfit {found['misfit']:.3g} {unit}"
-        )
-    return text

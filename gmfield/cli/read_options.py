@@ -1,14 +1,14 @@
 """The options of every command that reads a field file."""
 
-import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from gmfield.cli.option_groups import option_group
 from gmfield.errors import InputError
 
 if TYPE_CHECKING:
@@ -94,18 +94,7 @@ def _collect(
     )
 
 
-def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command every reading option, and passes them as its argument `options`."""
-    shared = inspect.signature(_collect).parameters.values()
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
-
-    def run(**given: Any) -> None:
-        options = _collect(**{parameter.name: given.pop(parameter.name) for parameter in shared})
-        command(options=options, **given)
-
-    run.__doc__ = command.__doc__
-    run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
-    return run
+with_read_options = option_group("options", _collect)
 
 
 def file_warnings(summary: "FileSummary") -> list[str]:

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gmfield.cli import map_options as mapping
-from gmfield.cli import read_options as reading
-from gmfield.cli.app import ChannelOption, JsonOption, PlotOption, app
+from gmfield.cli.app import JsonOption, PlotOption, app
 from gmfield.cli.output import print_json, print_table, print_warnings
 
 if TYPE_CHECKING:
@@ -17,8 +16,12 @@ _PRINTED = 20
 
 
 @app.command("catalogue")
+@mapping.with_source_options
+@mapping.with_main_field_options
 def catalogue_command(
     source: mapping.MapArgument,
+    given: mapping.SourceOptions,
+    main_field: mapping.MainFieldOptions,
     out: Annotated[
         Path | None,
         typer.Argument(metavar="[OUT]", help="Every layer as .gpkg or .geojson, or a table."),
@@ -26,15 +29,8 @@ def catalogue_command(
     pair: Annotated[
         Path | None, typer.Option(metavar="GRID", help="The other field, if the source lacks it.")
     ] = None,
-    inclination: mapping.InclinationOption = None,
-    declination: mapping.DeclinationOption = None,
-    field_date: mapping.FieldDateOption = None,
     cell: mapping.CellOption = None,
-    channel: ChannelOption = None,
     plot: PlotOption = None,
-    unit: mapping.UnitOption = None,
-    crs: reading.CrsOption = None,
-    column: reading.ColumnOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """List a map's anomalies, edges, candidate faults and zones."""
@@ -43,13 +39,12 @@ def catalogue_command(
 
     mapping.check_figure_name(plot)
     mapping.refuse_overwrite(out, source, pair)
-    found = mapping.load_source(source, crs, column, channel, cell, unit=unit, with_other=not pair)
-    other = mapping.load_grid_file(pair, crs).data if pair else found.other
-    angles = inclination, declination, field_date
-    grid = mapping.with_main_field(found.data, *angles)
+    found = given.load(source, cell, with_other=not pair)
+    other = mapping.load_grid_file(pair, given.crs).data if pair else found.other
+    grid = main_field.on(found.data)
     if other is not None:
         other_unit = other.attrs.get("units") or ("nT" if is_gravity(grid) else "mGal")
-        other = mapping.with_main_field(other.assign_attrs(units=other_unit), *angles)
+        other = main_field.on(other.assign_attrs(units=other_unit))
     catalogue = make_catalogue(grid, other)
     if out:
         catalogue.write(out)
@@ -81,7 +76,10 @@ def _print(catalogue: "Catalogue") -> None:
         f"candidate faults {kinds.count('fault')}, zones {len(catalogue.zones)}"
     )
     if not anomalies:
-        print("Nothing stands out from the noise.")
+        print(
+            "Nothing stands out from the noise, or from the differences between lines. For "
+            "shallow sources use gmfield depth with --at or --line."
+        )
         return
     print_table(
         ["#", "class", "easting", "northing", f"span {catalogue.unit}", "size m", "strike"],

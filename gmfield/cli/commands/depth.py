@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from gmfield.cli import map_options as mapping
-from gmfield.cli import read_options as reading
-from gmfield.cli.app import ChannelOption, JsonOption, PlotOption, SurveyArgument, app
+from gmfield.cli.app import JsonOption, PlotOption, SurveyArgument, app
 from gmfield.cli.output import print_json, print_table, print_warnings, progress_bar
 from gmfield.cli.sites import LineOption, TableArgument, known_unit, opened_site
 from gmfield.errors import InputError
@@ -22,8 +21,12 @@ _PRINTED = 25
 
 
 @app.command("depth")
+@mapping.with_source_options
+@mapping.with_main_field_options
 def depth_command(
     source: mapping.MapArgument,
+    given: mapping.SourceOptions,
+    main_field: mapping.MainFieldOptions,
     out: TableArgument = None,
     line: LineOption = None,
     at: Annotated[
@@ -39,17 +42,10 @@ def depth_command(
         float | None, typer.Option(min=0, metavar="M", help="The sensor's height above the ground.")
     ] = None,
     keep: Annotated[bool, typer.Option("--keep", help="Keep the targets in the survey.")] = False,
-    inclination: mapping.InclinationOption = None,
-    declination: mapping.DeclinationOption = None,
-    field_date: mapping.FieldDateOption = None,
-    channel: ChannelOption = None,
     plot: PlotOption = None,
     plot_map: Annotated[
         Path | None, typer.Option("--map", metavar="FILE", help="Draw all the targets on the map.")
     ] = None,
-    unit: mapping.UnitOption = None,
-    crs: reading.CrsOption = None,
-    column: reading.ColumnOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Estimate the depth of every anomaly, or of one, with a 90 % interval."""
@@ -72,14 +68,15 @@ def depth_command(
     mapping.check_figure_name(plot)
     mapping.check_figure_name(plot_map)
     mapping.refuse_overwrite(out, source)
-    with opened_site(source, crs, column, channel, unit) as (store, site, facts, warnings):
-        facts = mapping.with_main_field(facts, inclination, declination, field_date)
+    opened = opened_site(source, given.crs, given.column, given.channel, given.unit)
+    with opened as (store, site, facts, warnings):
+        facts = main_field.on(facts)
         site = replace(site, main_field=sites.grid_main_field(facts))
         if clearance is not None:
             site = replace(site, clearance_m=np.full(len(site.values), clearance))
         grid = facts
         if store and (plot_map or (site.is_map(line) and not (at or along))):
-            grid = survey_grid(store, channel).assign_attrs(facts.attrs)
+            grid = survey_grid(store, given.channel).assign_attrs(facts.attrs)
         targets = [site.at(*at)] if at else [site.along(along[:2], along[2:])] if along else []
         targets = targets or _every_target(site, grid, line, limit)
         kept = keep_targets(store, targets) if store and keep else []
@@ -164,8 +161,12 @@ def _print_estimate(target: "Target") -> None:
 
 
 @app.command("solutions")
+@mapping.with_source_options
+@mapping.with_main_field_options
 def solutions_command(
     source: mapping.MapArgument,
+    given: mapping.SourceOptions,
+    main_field: mapping.MainFieldOptions,
     out: TableArgument = None,
     method: Annotated[
         Literal["euler", "tilt", "analytic_signal", "wavenumber", "spectrum"], typer.Option()
@@ -175,15 +176,8 @@ def solutions_command(
     ] = None,
     window: Annotated[float | None, typer.Option(metavar="M", help="Euler's window.")] = None,
     line: LineOption = None,
-    inclination: mapping.InclinationOption = None,
-    declination: mapping.DeclinationOption = None,
-    field_date: mapping.FieldDateOption = None,
     cell: mapping.CellOption = None,
-    channel: ChannelOption = None,
     plot: PlotOption = None,
-    unit: mapping.UnitOption = None,
-    crs: reading.CrsOption = None,
-    column: reading.ColumnOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find depths all over a map or profile by Euler's equation or another derivative method."""
@@ -198,8 +192,8 @@ def solutions_command(
     mapping.refuse_overwrite(out, source)
     if plot and method == "spectrum":
         raise InputError("The spectrum gives depths with no place, so there is no map to plot.")
-    found = mapping.load_source(source, crs, column, channel, cell, unit=unit, line=line)
-    data = mapping.with_main_field(found.data, inclination, declination, field_date)
+    found = given.load(source, cell, line=line)
+    data = main_field.on(found.data)
     known_unit(data)
     table = depth_solutions(data, method, index=index, window_m=window)
     system = parse_crs(data.attrs["crs"]) if data.attrs.get("crs") else None

@@ -7,20 +7,22 @@ import typer
 
 from gmfield.cli import map_options as mapping
 from gmfield.cli import read_options as reading
-from gmfield.cli.app import ChannelOption, JsonOption, PlotOption, app
+from gmfield.cli.app import JsonOption, PlotOption, app
+from gmfield.cli.grid_summary import summary, summary_text
 from gmfield.cli.output import print_json, print_warnings, progress_bar
 from gmfield.errors import InputError
 
 
 @app.command("grid")
+@mapping.with_source_options
 def grid_command(
     source: mapping.MapArgument,
+    given: mapping.SourceOptions,
     out: Annotated[
         Path | None,
         typer.Argument(metavar="[OUT]", help="The grid to write: .tif, .nc, .grd or .gxf."),
     ] = None,
     cell: mapping.CellOption = None,
-    channel: ChannelOption = None,
     tension: Annotated[
         float | None, typer.Option(help="From 0, the smoothest, to 1, which overshoots least.")
     ] = None,
@@ -47,9 +49,6 @@ def grid_command(
     profiles: Annotated[
         bool, typer.Option("--profiles", help="Stack profiles on the map.")
     ] = False,
-    unit: mapping.UnitOption = None,
-    crs: reading.CrsOption = None,
-    column: reading.ColumnOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Grid the readings, and write the grid, a map, or both. A grid file is taken as it is."""
@@ -70,19 +69,19 @@ def grid_command(
             raise InputError(
                 f"{source} is a grid, and those options are for readings. See gmfield transform."
             )
-        found = mapping.load_source(source, crs, column, channel, cell, unit=unit)
-    elif unit:
+        found = given.load(source, cell)
+    elif given.unit:
         raise InputError("--unit is for a grid file. Readings take their unit from the channel.")
     else:
-        with reading.opened_source(source, crs, column) as (store, warnings):
-            points = survey_points(store, channel)
+        with reading.opened_source(source, given.crs, given.column) as (store, warnings):
+            points = survey_points(store, given.channel)
             if by_sources:
                 heights = mapping.height_or_grid(height, None)
                 with progress_bar("Fitting sources") as progress:
-                    given = {"depth_m": source_depth, "damping": damping, "progress": progress}
-                    grid = sources_grid(store, channel, cell, heights, blank, **given)
+                    fitting = {"depth_m": source_depth, "damping": damping, "progress": progress}
+                    grid = sources_grid(store, given.channel, cell, heights, blank, **fitting)
             else:
-                grid = survey_grid(store, channel, cell, tension, blank)
+                grid = survey_grid(store, given.channel, cell, tension, blank)
         found = mapping.Source(
             grid, warnings + points.warnings + grid.attrs.get("warnings", []), points
         )
@@ -106,9 +105,9 @@ def grid_command(
             add_stacked_profiles(figure, *found.track(True), points.value, points.line, found.data)
         save_figure(figure, plot)
     if as_json:
-        print_json(mapping.summary(found.data) | {"warnings": found.warnings})
+        print_json(summary(found.data) | {"warnings": found.warnings})
         return
-    print(mapping.summary_text(found.data))
+    print(summary_text(found.data))
     if not (out or plot):
         found.warnings.append(
             "Nothing was written. Name a .tif or .nc file, or add --plot map.png."

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gmfield.cli import map_options as mapping
-from gmfield.cli import read_options as reading
-from gmfield.cli.app import ChannelOption, JsonOption, PlotOption, app
+from gmfield.cli.app import JsonOption, PlotOption, app
+from gmfield.cli.grid_summary import summary, summary_text
 from gmfield.cli.output import print_json, print_table, print_warnings
 from gmfield.errors import InputError
 
@@ -24,9 +24,13 @@ def _list_transforms(wanted: bool) -> None:
 
 
 @app.command("transform")
+@mapping.with_source_options
+@mapping.with_main_field_options
 def transform_command(
     source: mapping.MapArgument,
     name: Annotated[str, typer.Argument(metavar="NAME", help="Such as pole, upward or tilt.")],
+    given: mapping.SourceOptions,
+    main_field: mapping.MainFieldOptions,
     out: Annotated[
         Path | None,
         typer.Argument(metavar="[OUT]", help="A grid's file, or .csv for a profile or spectrum."),
@@ -47,9 +51,6 @@ def transform_command(
     ] = None,
     window: Annotated[str | None, typer.Option(help="disc, ring or square.")] = None,
     degree: Annotated[int | None, typer.Option(help="Of a polynomial. Default: 2.")] = None,
-    inclination: mapping.InclinationOption = None,
-    declination: mapping.DeclinationOption = None,
-    field_date: mapping.FieldDateOption = None,
     magnetisation: Annotated[
         tuple[float, float] | None,
         typer.Option(metavar="INC DEC", help="Its direction, where remanence turns it."),
@@ -68,14 +69,10 @@ def transform_command(
         float | None, typer.Option(metavar="DEG", help="A profile's bearing from true north.")
     ] = None,
     cell: mapping.CellOption = None,
-    channel: ChannelOption = None,
     plot: PlotOption = None,
     contours: mapping.ContoursOption = False,
     track: mapping.TrackOption = False,
     equalise: mapping.EqualiseOption = True,
-    unit: mapping.UnitOption = None,
-    crs: reading.CrsOption = None,
-    column: reading.ColumnOption = None,
     as_json: JsonOption = False,
     _list: Annotated[
         bool,
@@ -88,14 +85,12 @@ def transform_command(
     mapping.check_figure_name(plot)
     mapping.refuse_overwrite(out, source, gravity, from_height, to_height)
     paired = "gravity" in find_transform(name).options and not gravity
-    found = mapping.load_source(
-        source, crs, column, channel, cell, unit=unit, line=line, with_other=paired
-    )
-    data = mapping.with_main_field(found.data, inclination, declination, field_date)
+    found = given.load(source, cell, line=line, with_other=paired)
+    data = main_field.on(found.data)
     options: dict[str, Any] = {
         "height_m": height[0] if height and len(height) == 1 else height or None,
-        "from_height_m": mapping.height_or_grid(from_height, crs),
-        "to_height_m": mapping.height_or_grid(to_height, crs),
+        "from_height_m": mapping.height_or_grid(from_height, given.crs),
+        "to_height_m": mapping.height_or_grid(to_height, given.crs),
         "radius_m": radius,
         "outer_radius_m": outer_radius,
         "window": window,
@@ -105,7 +100,7 @@ def transform_command(
         "max_gain": max_gain,
         "density_kg_m3": density,
         "azimuth_deg": azimuth,
-        "gravity": mapping.load_grid_file(gravity, crs).data if gravity else found.other,
+        "gravity": mapping.load_grid_file(gravity, given.crs).data if gravity else found.other,
     }
     result = transform(data, name, **options)
     warnings = found.warnings + result.attrs["warnings"]
@@ -126,9 +121,9 @@ def transform_command(
         if not is_map:
             save_figure(draw_curves(result, data, f"{source.name}: {name}"), plot)
     if as_json:
-        print_json(mapping.summary(result) | {"written": written, "warnings": warnings})
+        print_json(summary(result) | {"written": written, "warnings": warnings})
         return
-    print(mapping.summary_text(result))
+    print(summary_text(result))
     if len(written) > 1:
         print("wrote", ", ".join(map(str, written)))
     if not (out or plot):
