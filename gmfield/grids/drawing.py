@@ -41,6 +41,8 @@ def draw_map(
     aspect = float(np.clip(height_m / width_m, 0.3, 2.2))
     figure = new_figure(3 + 8 / max(aspect, 1), 1.6 + 8 * min(aspect, 1))
     figure.set_dpi(170)
+    # The plain constrained layout pushes the label of equal axes off the page.
+    figure.set_layout_engine("compressed")
     axes = figure.subplots()
     step = 1 + max(grid.shape) // _MOST_NODES_ACROSS
     shown = grid[::step, ::step]

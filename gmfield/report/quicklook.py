@@ -32,7 +32,9 @@ def write_products(store: Store, folder: Path, progress: Callable[[float], None]
     progress(0.2)
     for place, channel in enumerate(best_channels(store)):
         try:
-            made.targets += depth_rows(store, channel)
+            rows = depth_rows(store, channel)
+            made.targets += rows
+            made.warnings += [f"Target {t['name']}: {t['warnings']}" for t in rows if t["warnings"]]
             path = folder / ("map-gravity.png" if place else "map.png")
             save_figure(channel_picture(store, channel, made.targets), path)
             made.files.append(path)

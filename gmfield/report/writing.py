@@ -91,7 +91,7 @@ def _content(store: Store) -> dict[str, Any]:
         repeats.append(("Magnetics", magnetic_lines.repeat_error(magnetic_data(store)), "nT"))
     if gravity.adjustment:
         repeats.append(("Gravity", gravity_network.repeat_error(gravity.adjustment), "mGal"))
-    has_base = magnetic.base["variation_nt"].notna().any()
+    has_base = magnetic.base[["time", "variation_nt"]].notna().all(axis=1).any()
     return provenance(store) | {
         "name": store.path.name,
         "made": datetime.now(UTC),

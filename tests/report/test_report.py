@@ -53,3 +53,11 @@ def test_a_map_marks_its_own_channels_targets(store):
     other = target | {"name": "T2", "channel": "bouguer_mgal"}
     labels = channel_picture(store, "anomaly_nt", [target, other]).axes[0].texts
     assert [label.xy for label in labels if label.get_text()[0] == "T"] == [(1, 2)]
+
+
+def test_the_quick_look_gives_no_doubtful_depth_without_its_warning(
+    shared, cli, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    files = (shared / "fieldfiles/magnetics/survey-cerritos").glob("*estaciones*")
+    assert "cannot be told for certain" in cli("quicklook", *files).stderr
