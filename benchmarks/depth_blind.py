@@ -1,4 +1,4 @@
-"""The blind test of depths: python benchmarks/depth_blind.py [PROFILES] [MAPS], for each scenario.
+"""The blind test of depths: python -m benchmarks.depth_blind [PROFILES] [MAPS], for each scenario.
 
 Harmonica's Euler needs a grid, so it stands beside the maps. It gets each simple body's true
 structural index, and a window three depths to each side of the true place.
@@ -10,9 +10,9 @@ import warnings
 import harmonica
 import numpy as np
 import xarray as xr
-from depth_cases import SCENARIOS, make_case
 
 import gmfield
+from benchmarks.depth_cases import SCENARIOS, make_case
 
 INDEX = {
     "magnetic": {"sphere": 3, "cylinder": 2, "pipe": 2, "thin sheet": 1},

@@ -5,9 +5,9 @@ import time
 import harmonica
 import numpy as np
 import xarray as xr
-from depth_cases import make_case
 
 import gmfield
+from benchmarks.depth_cases import make_case
 from gmfield.interpret.sites import Site
 
 

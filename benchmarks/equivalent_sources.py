@@ -9,9 +9,9 @@ import time
 
 import numpy as np
 import pandas as pd
-from osborne import load, rms
 
 import gmfield
+from benchmarks.osborne import load, rms
 
 DEPOSIT = (455_800, 7_556_600)
 

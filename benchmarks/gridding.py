@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
-from osborne import load, rms
 
 import gmfield
+from benchmarks.osborne import load, rms
 
 CELL_M = 50
 
