@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from gmfield.errors import InputError
@@ -13,7 +14,9 @@ from gmfield.inversion.inverting import Inversion, invert
 from gmfield.inversion.scan import BoundaryScan, scan_boundary
 from gmfield.store.store import Store
 from gmfield.survey.dems import survey_dems
-from gmfield.survey.maps import survey_grid, survey_points
+from gmfield.survey.magnetic.pipeline import magnetic_result
+from gmfield.survey.maps import Points, survey_grid, survey_points
+from gmfield.survey.positions import located
 
 
 @dataclass(frozen=True)
@@ -25,10 +28,12 @@ class MapData:
     grid: xr.DataArray
     warnings: list[str]
     ground: xr.DataArray | None = None
+    # The standard deviations that came with the readings.
+    errors: np.ndarray | None = None
 
     def invert(self, **options: Any) -> Inversion:
         """Options are those of `invert` and of `_arguments`."""
-        notes = list(self.warnings)
+        notes = self._notes(options)
         unplaced = options.get("ground") is None and options.get("boundaries_m") is None
         if unplaced and self.ground is not None:
             options["ground"] = self.ground
@@ -41,7 +46,13 @@ class MapData:
 
     def scan(self, **options: Any) -> BoundaryScan:
         found = scan_boundary(self.points, self.values, **self._arguments(**options))
-        return replace(found, warnings=self.warnings + found.warnings)
+        return replace(found, warnings=self._notes(options) + found.warnings)
+
+    def _notes(self, options: dict[str, Any]) -> list[str]:
+        if self.errors is None or options.get("error") is not None:
+            return list(self.warnings)
+        span = f"{self.errors.min():.3g} to {self.errors.max():.3g} {self.grid.attrs['units']}"
+        return [*self.warnings, f"The readings' own errors are used: {span}."]
 
     def _arguments(
         self,
@@ -56,6 +67,8 @@ class MapData:
             level = options.get("background")
             anomaly = self.values - (np.median(self.values) if level is None else level)
             options["error"] = error + error_percent / 100 * np.abs(anomaly)
+        else:
+            options["error"] = self.errors
         attrs = self.grid.attrs
         if attrs.get("units") == "mGal":
             return options | {"kind": "gravity"}
@@ -77,7 +90,7 @@ def survey_data(store: Store, channel: str | None = None, height_m: float | None
     """`height_m` replaces every sensor height."""
     with store.reading():
         found, grid = survey_points(store, channel), survey_grid(store, channel)
-        dems = survey_dems(store)
+        dems, errors = survey_dems(store), _stated_errors(store, found)
     heights = found.height_m if height_m is None else np.full(len(found.value), height_m)
     points, warnings = np.array([found.easting_m, found.northing_m, heights]), list(found.warnings)
     if not np.isfinite(heights).any():
@@ -86,7 +99,24 @@ def survey_data(store: Store, channel: str | None = None, height_m: float | None
         warnings.append(f"{missing:,} readings have no height and are left out.")
     placed = np.isfinite(points).all(axis=0)
     ground = next((dem for dem in dems if _covers(dem, points[:, placed])), None)
-    return MapData(points[:, placed], found.value[placed], grid, warnings, ground)
+    stated = errors[placed] > 0
+    if stated.any() and not stated.all():
+        warnings.append(
+            f"{(~stated).sum():,} readings have no error above 0, so the others' are not used."
+        )
+    own = errors[placed] if stated.any() and stated.all() else None
+    return MapData(points[:, placed], found.value[placed], grid, warnings, ground, own)
+
+
+def _stated_errors(store: Store, found: Points) -> np.ndarray:
+    """By place, and the largest where readings share one. NaN where there is none."""
+    magnetic, place = found.unit == "nT", ["easting_m", "northing_m", "height_m"]
+    rows = magnetic_result(store).readings if magnetic else located(store, "stations")
+    name = f"error_{found.unit.lower()}"
+    if name not in rows:
+        return np.full(len(found.value), np.nan)
+    wanted = pd.DataFrame({axis: getattr(found, axis) for axis in place})
+    return wanted.join(rows.groupby(place)[name].max(), on=place)[name].to_numpy(dtype=float)
 
 
 def _covers(dem: xr.DataArray, points: np.ndarray) -> bool:

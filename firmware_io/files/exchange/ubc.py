@@ -1,4 +1,4 @@
-"""UBC-GIF observation files for MAG3D and GRAV3D: a count, then east, north, height and anomaly."""
+"""UBC-GIF observations for MAG3D and GRAV3D: a count, then a place, anomaly and error a row."""
 
 from itertools import dropwhile
 
@@ -39,11 +39,12 @@ def read(document: Document) -> list[Series]:
     value = "anomaly_nt" if count == _MAGNETIC_HEADER_LINES else "anomaly_mgal"
     if value == "anomaly_mgal":
         document.warn("The UBC gravity layout is untested on real files. Check its values.")
-    table = Table(document, ";", count_line, ["easting_m", "northing_m", "height_m", value])
     width = len(rows[count][1])
+    names = ["easting_m", "northing_m", "height_m", value, value.replace("anomaly", "error")]
+    table = Table(document, ";", count_line, names[:width])
     for line_number, cells in rows[count:]:
         if len(cells) == width:
-            table.add(line_number, cells[:4])
+            table.add(line_number, cells)
         else:
             document.skip(line_number, f"{len(cells)} values where the first row has {width}")
     if len(rows) - count < int(promised) and not document.options.allow_truncated:
@@ -52,9 +53,14 @@ def read(document: Document) -> list[Series]:
             f"the file is truncated: it has {len(rows) - count} of its {promised} rows. "
             "Copy it again, or keep these with --allow-truncated.",
         )
-    found = series_of(table)
+    found = series_of(table, {name: [place] for place, name in enumerate(names[:width])})
     if value == "anomaly_nt":
         inclination, declination, intensity = map(number, rows[0][1])
+        if [*map(number, rows[1][1][:2])] != [inclination, declination]:
+            document.warn(
+                "The second line gives another direction than the main field's, so the values are "
+                "a component. Maps, depths and models take them for the total-field anomaly."
+            )
         for series in found:
             series.meta["main_field"] = [intensity, inclination, declination]
     return found
