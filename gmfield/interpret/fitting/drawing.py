@@ -8,10 +8,18 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from gmfield.figures import new_figure
-from gmfield.interpret.fitting.model import Model
+from gmfield.interpret.fitting.model import Body, Model
 from gmfield.interpret.fitting.observations import line_of, unit_of
 from gmfield.interpret.fitting.results import BodyFit
 from gmfield.interpret.fitting.sections import outline_on, section_way
+
+_TOLD = {
+    "magnetisation_a_m": "{:.3g} A/m",
+    "inclination_deg": "inclination {:.0f}°",
+    "declination_deg": "declination {:.0f}°",
+    "susceptibility_si": "{:.3g} SI",
+    "density_kg_m3": "{:.0f} kg/m³",
+}
 
 
 def draw_fit(fit: BodyFit) -> Figure:
@@ -19,7 +27,8 @@ def draw_fit(fit: BodyFit) -> Figure:
         name: {
             "observed": values - fit.background[name],
             "modelled": fit.modelled[name] - fit.background[name],
-            f"residual, rms {fit.misfit[name].rms:.3g}": values - fit.modelled[name],
+            f"residual, rms {fit.misfit[name].rms:.3g} {unit_of(name)}": values
+            - fit.modelled[name],
         }
         for name, values in fit.observed.items()
     }
@@ -35,16 +44,19 @@ def draw_forward(model: Model, points: np.ndarray, fields: Mapping[str, np.ndarr
 def _figure(
     model: Model, points: np.ndarray, fields: dict[str, dict[str, np.ndarray]], title: str
 ) -> Figure:
-    figure = new_figure(12, 3.8 + 2.5 * len(fields))
+    heights_in = [2.5 * len(fields), 4 + 0.1 * len(model.bodies)]
+    figure = new_figure(12, sum(heights_in))
     figure.suptitle(title)
-    above, below = figure.subfigures(2, height_ratios=[2.5 * len(fields), 3.8], squeeze=False)[:, 0]
+    above, below = figure.subfigures(2, height_ratios=heights_in, squeeze=False)[:, 0]
     line = line_of(points)
     way = section_way(model, points)
     # Map coordinates are long, so distances are from a round number nearby.
     origin = np.round(points[:2].mean(axis=1), -3) * (np.abs(points[:2]).max() > 1e5)
     places = points[:2].T - origin
+    less = [f" less {value:.0f}" if value else "" for value in origin]
+    labels = {"xlabel": f"easting{less[0]} (m)", "ylabel": f"northing{less[1]} (m)"}
     if line is None:
-        _draw_maps(above, places, fields)
+        _draw_maps(above, places, fields, labels)
     else:
         _draw_curves(above, places @ way, fields)
     section, plan = below.subplots(1, 2, width_ratios=[3, 2])
@@ -53,20 +65,27 @@ def _figure(
     plan.plot(*places.T, "k.", ms=1)
     for i, body in enumerate(model.bodies):
         outline = body.plan(far_m) - origin
-        plan.fill(*outline.T, color=f"C{i}", alpha=0.6, label=f"{i + 1}: {body.shape}")
+        plan.fill(*outline.T, color=f"C{i}", alpha=0.6, label=f"{i + 1}: {_caption(body)}")
     middle = (places.min(axis=0) + places.max(axis=0)) / 2
     half_m = np.maximum(0.55 * np.ptp(places, axis=0), far_m / 5)
     xlim, ylim = np.array([middle - half_m, middle + half_m]).T
-    less = [f" less {value:.0f}" if value else "" for value in origin]
-    plan.set(xlim=xlim, ylim=ylim, aspect="equal", title="plan")
-    plan.set(xlabel=f"easting{less[0]} (m)", ylabel=f"northing{less[1]} (m)")
+    plan.set(xlim=xlim, ylim=ylim, aspect="equal", title="plan", **labels)
     plan.locator_params(nbins=5)
-    plan.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+    below.legend(fontsize=9, loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
+def _caption(body: Body) -> str:
+    """With its properties, since a reversed body looks like any other."""
+    words = [text.format(body.values[name]) for name, text in _TOLD.items() if name in body.values]
+    return ", ".join([body.shape.replace("_", " "), *words])
+
+
 def _draw_maps(
-    figure: SubFigure, places: np.ndarray, fields: dict[str, dict[str, np.ndarray]]
+    figure: SubFigure,
+    places: np.ndarray,
+    fields: dict[str, dict[str, np.ndarray]],
+    labels: dict[str, str],
 ) -> None:
     rows = figure.subplots(
         len(fields), len(next(iter(fields.values()))), sharex=True, sharey=True, squeeze=False
@@ -84,7 +103,8 @@ def _draw_maps(
             else:
                 drawn = axes.scatter(*places.T, 6, values, cmap="RdBu_r", vmin=-peak, vmax=peak)
             figure.colorbar(drawn, ax=axes, label=unit_of(name), ticks=MaxNLocator(5), shrink=0.85)
-            axes.set(aspect="equal")
+            axes.set(aspect="equal", **labels)
+            axes.label_outer()
             axes.set_title(f"{name} {title}", fontsize=10)
 
 
