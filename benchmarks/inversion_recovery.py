@@ -1,79 +1,77 @@
-"""What each solver recovers of simulated layers, and what the boundary scan says of their top.
+"""What each solver recovers of simulated layers whose true boundaries it is given."""
 
-The data are computed by Harmonica. The bodies are ours; the boundaries and values are those of
-Minenko and Minenko's test.
-"""
+from itertools import pairwise
 
-import harmonica
 import numpy as np
+from three_layers import (
+    BODIES,
+    BOUNDARIES_M,
+    FIELD_DEG,
+    OPTIONS,
+    POINTS,
+    VALUES_A_M,
+    anomaly,
+    scan_top,
+)
 
 import gmfield
 
-FIELD_DEG = (68.0, 7.0)
-CELL_M, NOISE_NT = 1150.0, 0.5
-BOUNDARIES_M = (-1800.0, -5000.0, -9000.0, -13000.0)
-# West, east, south and north, in blocks.
-BODIES = np.array([[3, 8, 4, 12], [12, 17, 11, 16]])
-POINTS = (*np.reshape(np.meshgrid(*[np.arange(0, 23001.0, 500)] * 2), (2, -1)), np.zeros(47 * 47))
 SOLVERS = ("first-order", "first-order-misfit", "refining", "staged", "regularised")
+# With this main field, a susceptibility of 1 is 40 A/m.
+MAIN_FIELD = (16_000 * np.pi, *FIELD_DEG)
 
 
-def anomaly(values: tuple[float, ...], shift_cells: float = 0.0, seed: int = 0) -> np.ndarray:
-    plans = CELL_M * (BODIES + shift_cells)
-    prisms = [
-        [*plan, BOUNDARIES_M[k + 1], BOUNDARIES_M[k]] for k in range(len(values)) for plan in plans
-    ]
-    direction = np.array(gmfield.field_vector(1, *FIELD_DEG))
-    vectors = tuple(np.outer(direction, np.repeat(values, len(plans))))
-    field = direction @ harmonica.prism_magnetic(POINTS, np.array(prisms), vectors, "b")
-    return field + np.random.default_rng(seed).normal(0, NOISE_NT, len(field))
+def report(name: str, found_a_m: np.ndarray, values: tuple[float, ...], note: str) -> None:
+    errors = 100 * (found_a_m - values) / max(values)
+    print(f"  {name:20}", *(f"{error:+5.0f}" for error in errors), f"  {note}")
 
 
-def recovery(values: tuple[float, ...]) -> None:
+def recovery(title: str, bodies: np.ndarray, values: tuple[float, ...], seed, **options) -> None:
     inside = np.zeros((20, 20), bool)
-    for west, east, south, north in BODIES:
+    for west, east, south, north in bodies:
         inside[south:north, west:east] = True
-    data, truth = anomaly(values), np.multiply.outer(values, inside)
-    print(f"Layers of {values} A/m. Mean in the bodies by layer, rms error of all blocks (mA/m):")
+    data, options = anomaly(bodies, values, seed=seed), OPTIONS | options
+    print(f"{title}, {values} A/m:")
     for solver in SOLVERS:
-        for lower in (-np.inf, 0):
-            found = gmfield.invert(
-                POINTS,
-                data,
-                error=NOISE_NT,
-                field_deg=FIELD_DEG,
-                cell_m=CELL_M,
-                boundaries_m=BOUNDARIES_M,
-                padding=0,
-                solver=solver,
-                bounds=(lower, np.inf),
-            )
-            means = np.round(1000 * found.model.values[:, inside].mean(axis=1))
-            error = 1000 * np.sqrt(np.mean((found.model.values - truth) ** 2))
-            print(f"  {solver:18} J ≥ {lower:4}: {means}, {error:.0f}; misfit {found.misfit:.2f}")
+        found = gmfield.invert(
+            POINTS, data, boundaries_m=BOUNDARIES_M, padding=0, solver=solver, **options
+        )
+        means = found.model.values[:, inside].mean(axis=1)
+        report(solver, means, values, f"rms {found.rms:.3f} nT")
 
 
-def scans() -> None:
-    for values in ((0.16,), (0.16, 0, 0.16)):
-        for shift_cells in (0.0, 0.37):
-            found = gmfield.scan_boundary(
-                POINTS,
-                anomaly(values, shift_cells),
-                error=NOISE_NT,
-                field_deg=FIELD_DEG,
-                cell_m=CELL_M,
-                boundaries_m=(-1500, *BOUNDARIES_M[1 : len(values) + 1]),
-                heights_m=np.arange(-1000, -3001, -200),
-            )
-            least_m = found.heights_m[found.free.argmin()]
-            print(
-                f"{len(values)} layers, bodies {shift_cells} blocks out of line: top from "
-                f"{found.highest_m} to {found.lowest_m}; free curve least at {least_m}; "
-                f"{found.uniform}"
-            )
+def uniform_bodies(seed: int) -> None:
+    """The scan finds the outlines. A fit then holds them, and the true boundaries."""
+    data = anomaly(seed=seed)
+    bodies = scan_top(data, BOUNDARIES_M[0], heights_m=(-1500, -2000, -2500)).uniform.bodies
+    values = np.mean([body.values for body in bodies], axis=0)
+    spread = 100 * np.mean([body.values_sd for body in bodies], axis=0) / max(VALUES_A_M)
+    report(f"the scan's, seed {seed}", values, VALUES_A_M, f"sd {spread.round()}")
+    plan = ("easting_m", "northing_m", "width_m", "length_m", "strike_deg")
+    prisms = [
+        {name: getattr(body, name) for name in plan}
+        | {"shape": "prism", "top_m": top, "bottom_m": bottom, "magnetisation": "induced"}
+        | {"fixed": [*plan, "top_m", "bottom_m"]}
+        for top, bottom in pairwise(BOUNDARIES_M)
+        for body in bodies
+    ]
+    fit = gmfield.fit_bodies(
+        POINTS,
+        {"projected_t": data},
+        model={"body": prisms},
+        main_field=MAIN_FIELD,
+        background="constant",
+    )
+    values = 40 * np.reshape([body.susceptibility_si for body in fit.bodies], (3, -1)).mean(axis=1)
+    report("  at true boundaries", values, VALUES_A_M, f"rms {fit.rms:.3f} nT")
 
 
 if __name__ == "__main__":
-    recovery((0.16, 0, 0.16))
-    recovery((0.16, 0.16, 0.16))
-    scans()
+    print("The error of each layer's mean within the bodies, in % of 160 mA/m.")
+    for layers in (VALUES_A_M, (0.16, 0.16, 0.16)):
+        recovery("Two bodies, noise, J ≥ 0", BODIES, layers, 0, bounds=(0, np.inf))
+        whole = np.array([[0, 20, 0, 20]])
+        recovery("Whole layers, no noise or bounds", whole, layers, None, background=0, error=0.05)
+    print(f"Uniform bodies, {VALUES_A_M} A/m:")
+    for seed in range(5):
+        uniform_bodies(seed)

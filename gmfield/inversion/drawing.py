@@ -1,4 +1,4 @@
-"""Figures of a block model and of a boundary scan."""
+"""A block model as a figure: its fit, its layers and two sections."""
 
 import math
 
@@ -10,7 +10,6 @@ from matplotlib.ticker import MaxNLocator
 from gmfield.errors import InputError
 from gmfield.figures import new_figure
 from gmfield.inversion.inverting import Inversion
-from gmfield.inversion.scan import BoundaryScan
 
 _MOST_LAYERS = 8
 
@@ -90,13 +89,13 @@ def _section_place(found: Inversion, through: tuple[float, float] | None) -> tup
 
 
 def _draw_fit(panels: np.ndarray, found: Inversion) -> None:
-    residual = found.observed - found.predicted
+    residual = (found.observed - found.predicted) / found.errors
     low, high = np.percentile(found.observed, [0.5, 99.5])
-    limit = np.percentile(np.abs(residual), 99)
+    limit = max(3.0, np.percentile(np.abs(residual), 99))
     size = float(np.clip(35_000 / len(residual), 1, 60))
     for axes, name, values, scale in zip(
         panels,
-        ("Observed", "Modelled", "Residual"),
+        ("Observed", "Modelled", "Residual over error"),
         (found.observed, found.predicted, residual),
         (("viridis", low, high), ("viridis", low, high), ("RdBu_r", -limit, limit)),
         strict=True,
@@ -105,7 +104,8 @@ def _draw_fit(panels: np.ndarray, found: Inversion) -> None:
         dots = axes.scatter(
             *found.coordinates[:2], size, values, marker="s", linewidths=0, rasterized=True, **style
         )
-        axes.figure.colorbar(dots, ax=axes, label=found.unit)
+        unit = "" if values is residual else found.unit
+        axes.figure.colorbar(dots, ax=axes, label=unit, extend="both")
         _as_map(axes, name)
 
 
@@ -114,37 +114,3 @@ def _as_map(axes: Axes, title: str) -> None:
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.xaxis.set_major_locator(MaxNLocator(3))
     axes.tick_params(labelsize=8)
-
-
-def draw_scan(scan: BoundaryScan, title: str = "") -> Figure:
-    figure = new_figure(8, 5)
-    axes, depths = figure.subplots(), scan.sensor_m - scan.heights_m
-    axes.plot(
-        depths, scan.free, "o-", color="0.55", label="Free blocks: its least is not a boundary"
-    )
-    axes.plot(depths, scan.bounded, "s-", color="C0", label="Bounded blocks")
-    axes.axhline(
-        scan.allowed_misfit, color="C3", linestyle="--", label="Most that the noise allows"
-    )
-    shallow = depths[0] if scan.highest_m is None else scan.sensor_m - scan.highest_m
-    deep = depths[-1] if scan.lowest_m is None else scan.sensor_m - scan.lowest_m
-    axes.axvspan(shallow, deep, color="C2", alpha=0.15, label=f"Range: {scan.depth_range()}")
-    if scan.uniform and scan.highest_m is not None:
-        height_m, sd_m = scan.uniform.boundary(scan.move)
-        label = f"Uniform bodies: {scan.sensor_m - height_m:.4g} ± {sd_m:.3g} m"
-        axes.errorbar(
-            scan.sensor_m - height_m,
-            scan.uniform.misfit,
-            xerr=sd_m,
-            fmt="D",
-            color="C1",
-            label=label,
-        )
-    boundary = "bottom" if scan.move == "bottom" else "top"
-    axes.set(
-        xlabel=f"Depth of the {boundary} of layer {scan.layer} below the sensors (m)",
-        ylabel="rms misfit / error",
-    )
-    axes.set_title(title, parse_math=False)
-    axes.legend()
-    return figure

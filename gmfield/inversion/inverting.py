@@ -37,6 +37,7 @@ class Inversion:
     coordinates: np.ndarray
     observed: np.ndarray
     predicted: np.ndarray
+    errors: np.ndarray
     unit: str
     background: float
     rms: float
@@ -46,6 +47,11 @@ class Inversion:
     memory_gb: float
     cancelled: bool
     warnings: list[str]
+
+    @property
+    def largest_misfit(self) -> float:
+        """In errors. A misfit of 1 can hide sharp peaks that are badly missed."""
+        return float(np.max(np.abs(self.observed - self.predicted) / self.errors))
 
     def summary(self) -> dict[str, Any]:
         """What `gmfield invert --json` prints."""
@@ -66,6 +72,7 @@ class Inversion:
             "background",
             "rms",
             "misfit",
+            "largest_misfit",
             "solver",
             "iterations",
             "memory_gb",
@@ -146,6 +153,7 @@ def invert(
         coordinates=data.points,
         observed=data.values,
         predicted=predicted,
+        errors=data.errors,
         unit=data.unit,
         background=level,
         rms=rms(predicted - data.values),
@@ -253,5 +261,5 @@ def _labelled(problem: Problem, model: np.ndarray) -> xr.DataArray:
         },
         ("upward", "northing", "easting"),
         "magnetization" if magnetic else "density",
-        {"units": "A/m" if magnetic else "kg/m3", "cell_m": mesh.cell_m},
+        {"units": problem.data.model_unit, "cell_m": mesh.cell_m},
     )

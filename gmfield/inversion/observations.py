@@ -41,6 +41,10 @@ class Observations:
     def unit(self) -> str:
         return "nT" if self.magnetic else "mGal"
 
+    @property
+    def model_unit(self) -> str:
+        return "A/m" if self.magnetic else "kg/m3"
+
     def response(
         self, points: np.ndarray, prisms: np.ndarray, rotation_deg: ArrayLike = 0.0
     ) -> np.ndarray:

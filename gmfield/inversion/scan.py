@@ -1,31 +1,28 @@
 """How deep a layer's boundary can be: the model is inverted again for each trial height."""
 
 import math
-from collections import deque
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain
-from typing import Literal, get_args
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gmfield.errors import InputError
-from gmfield.forward.arguments import Progress, Vector, lengths
+from gmfield.forward.arguments import Progress, Vector
 from gmfield.inversion.inverting import Cancel, choose_mesh, resolvable
 from gmfield.inversion.layered import first_order
 from gmfield.inversion.mesh import Mesh
 from gmfield.inversion.observations import Direction, Kind, Observations, observe
+from gmfield.inversion.outlines import outlines_of
 from gmfield.inversion.problem import MEMORY_GB, Bounds, Problem, Step, rms
 from gmfield.inversion.regularised import regularised
-from gmfield.inversion.uniform import UniformBodies, fit_uniform_bodies
-
-Move = Literal["top", "bottom", "layer"]
+from gmfield.inversion.residuals import Neighbours
+from gmfield.inversion.trials import Move, halved, trial_meshes
+from gmfield.inversion.uniform import SIGMAS, UniformBodies, fit_uniform_bodies
 
 _PUBLISHED_ITERATIONS = 200
-_STEPS = 13
-# Standard deviations, for the uniform bodies' interval and for the chance excess of a misfit.
-_SIGMAS = 3
+# The share of the progress bar that the trials take.
+_TRIALS_SHARE = 0.8
 
 
 @dataclass(frozen=True)
@@ -45,18 +42,49 @@ class BoundaryScan:
     highest_m: float | None
     lowest_m: float | None
     sensor_m: float
+    # Of the uniform bodies' values.
+    unit: str
     cancelled: bool
     warnings: list[str]
 
+    @property
+    def boundary(self) -> str:
+        return "bottom" if self.move == "bottom" else "top"
+
     def depth_range(self) -> str:
         """In words, below the sensors' mean height."""
+        return self._in_words(self.highest_m, self.lowest_m)
+
+    def uniform_range(self) -> str:
+        """The same if the sources are uniform bodies, with their estimate if it means anything."""
+        found, estimate_m = self.uniform, self.uniform_estimate_m()
+        words = self._in_words(found.highest_m, found.lowest_m) if found else "not bounded"
+        if estimate_m is None:
+            return words
+        return f"{float(f'{self.sensor_m - estimate_m:.3g}'):g} m, within {words}"
+
+    def uniform_estimate_m(self) -> float | None:
+        """A height. None if the bodies shrank to sheets, when it is just one end of a trade-off."""
+        found = self.uniform
+        if found is None or found.highest_m is None or found.lowest_m is None:
+            return None
+        height_m, sd_m = found.boundary(self.move)
+        return height_m if sd_m < found.highest_m - found.lowest_m else None
+
+    def _in_words(self, highest_m: float | None, lowest_m: float | None) -> str:
         least, most = (
-            None if h is None else f"{float(f'{self.sensor_m - h:.3g}'):g}"
-            for h in (self.highest_m, self.lowest_m)
+            None if height_m is None else _rounded(self.sensor_m - height_m, outward)
+            for height_m, outward in ((highest_m, math.floor), (lowest_m, math.ceil))
         )
         if least and most:
             return f"{least} to {most} m"
         return f"at least {least} m" if least else f"at most {most} m" if most else "not bounded"
+
+
+def _rounded(depth_m: float, outward: Callable[[float], int]) -> str:
+    """To three figures, away from the middle of the range."""
+    step_m = 10.0 ** (math.floor(math.log10(depth_m)) - 2)
+    return f"{outward(round(depth_m / step_m, 6)) * step_m:g}"
 
 
 def scan_boundary(
@@ -81,120 +109,158 @@ def scan_boundary(
 ) -> BoundaryScan:
     """Move the top or bottom of a `layer`, counted from 1, or the whole layer by its top.
 
-    `heights_m` are the trial heights. `bounds` are for the bounded scan, which needs sources of
-    one sign. The other arguments are those of `invert`.
+    `heights_m` are the trial heights; by default they go on down until one does not fit. `bounds`
+    are for the bounded scan, which needs sources of one sign. The other arguments are those of
+    `invert`.
     """
     data = observe(coordinates, values, kind, error, field_deg, magnetization_deg, background)
     if np.size(boundaries_m) < 2:
         raise InputError("A scan needs the boundaries of the layers: two heights or more.")
     mesh, _ = choose_mesh(data, cell_m, boundaries_m, padding)
     data = resolvable(data, mesh)
-    trials = _trial_meshes(data, mesh, move, layer, heights_m)
-    rows, models, cancelled = [], [], False
+    planned, spare = trial_meshes(data, mesh, move, layer, heights_m)
+    neighbours, uniform, cancelled = Neighbours(data.points), None, False
+    trials: list[_Trial] = []
+
+    def check() -> None:
+        if trials and cancel and cancel():
+            raise KeyboardInterrupt
+
     try:
-        for height_m, trial in trials.items():
-            free = Problem(data, trial, (-math.inf, math.inf), None, memory_gb)
-            published = _last(free, first_order(free, _PUBLISHED_ITERATIONS, True))
-            fine = Problem(data, _halved(trial), bounds, None, memory_gb)
-            best = _last(fine, regularised(fine, misfit=0.0, least_beta=1.0))
-            models.append(best.model)
-            rows.append((height_m, published.misfit, best.misfit))
-            if progress:
-                progress(len(rows) / (len(trials) + 1))
-            if cancelled := bool(cancel and cancel()):
+        for height_m, moved in (planned | spare).items():
+            if height_m in spare and trials[-1].bounded > _allowed(trials, data):
                 break
+            trials.append(_try(data, height_m, moved, bounds, memory_gb, neighbours, check))
+            if progress:
+                progress(_TRIALS_SHARE * min(1.0, len(trials) / len(planned)))
+        allowed = _allowed(trials, data)
+        fitting = [trial for trial in trials if trial.bounded <= allowed]
+        chosen = dict.fromkeys((len(fitting) // 2, 0, len(fitting) - 1))
+        starts = [(fitting[index].mesh, fitting[index].outlines) for index in chosen]
+        uniform = fit_uniform_bodies(data, starts, layer - 1, move, allowed, check)
+        if progress:
+            progress(1.0)
     except KeyboardInterrupt:
-        if not rows:
+        if not trials:
             raise
         cancelled = True
-    heights, free_curve, bounded = np.array(rows).T
-    allowed = max(1.0, bounded.min()) * (1 + _SIGMAS / math.sqrt(2 * len(data.values)))
-    knee = np.flatnonzero(bounded <= allowed)[-1]
-    lowest_m = float(heights[knee + 1]) if knee + 1 < len(heights) else None
-    uniform = None
-    if not cancelled:
-        uniform = fit_uniform_bodies(data, _halved(trials[heights[knee]]), models[knee], layer - 1)
-    highest_m = None
-    if uniform and uniform.misfit <= allowed:
-        estimate, sd = uniform.boundary(move)
-        highest_m = min(estimate + _SIGMAS * sd, float(data.points[2].min()))
-        lowest_m = None if lowest_m is None else min(lowest_m, estimate - _SIGMAS * sd)
-    if progress:
-        progress(1.0)
-    notes = [*data.warnings, *_notes(bounded.min(), highest_m, lowest_m, cancelled)]
-    sensor_m = float(data.points[2].mean())
+    allowed = _allowed(trials, data)
+    highest_m, lowest_m = _range_m(trials, allowed, uniform)
     return BoundaryScan(
-        move,
-        layer,
-        heights,
-        free_curve,
-        bounded,
-        allowed,
-        uniform,
-        highest_m,
-        lowest_m,
-        sensor_m,
-        cancelled,
-        notes,
+        move=move,
+        layer=layer,
+        heights_m=np.array([trial.height_m for trial in trials]),
+        free=np.array([trial.free for trial in trials]),
+        bounded=np.array([trial.bounded for trial in trials]),
+        allowed_misfit=allowed,
+        uniform=uniform,
+        highest_m=highest_m,
+        lowest_m=lowest_m,
+        sensor_m=float(data.points[2].mean()),
+        unit=data.model_unit,
+        cancelled=cancelled,
+        warnings=[*data.warnings, *_notes(trials, data, uniform, lowest_m, cancelled)],
     )
 
 
-def _trial_meshes(
-    data: Observations, mesh: Mesh, move: Move, layer: int, heights_m: ArrayLike | None
-) -> dict[float, Mesh]:
-    """By the height of the moved boundary, from the highest down."""
-    if move not in get_args(Move):
-        raise InputError(f"move: found {move!r}, expected top, bottom or layer.")
-    if layer not in range(1, mesh.shape[0] + 1):
-        raise InputError(f"There is no layer {layer}. They are counted from 1 to {mesh.shape[0]}.")
-    sensor_m, given = data.points[2].min(), np.array(mesh.boundaries_m)
-    moved = {"top": [layer - 1], "bottom": [layer], "layer": [layer - 1, layer]}[move]
-    own_m = given[moved[0]]
-    if heights_m is None:
-        heights = sensor_m - (sensor_m - own_m) * np.linspace(0.4, 1.6, _STEPS)
-    else:
-        heights = lengths("heights_m", heights_m).ravel()
-    trials = {}
-    for height_m in np.unique(heights)[::-1]:
-        boundaries = given.copy()
-        boundaries[moved] += height_m - own_m
-        if (np.diff([sensor_m, *boundaries]) < 0).all():
-            trials[float(height_m)] = replace(mesh, boundaries_m=tuple(boundaries))
-        elif heights_m is not None:
-            raise InputError(
-                f"At height {height_m:g} m the {move} meets a sensor or another boundary. "
-                "Scan less far."
-            )
-    if len(trials) < 3:
-        raise InputError(
-            "A scan needs three or more heights under the sensors and between the other boundaries."
-        )
-    return trials
+@dataclass(frozen=True)
+class _Trial:
+    height_m: float
+    mesh: Mesh
+    free: float
+    bounded: float
+    # Of the bounded model: the rms noise in its residual, over the stated error, and its patches.
+    noise: float
+    outlines: np.ndarray
 
 
-def _halved(mesh: Mesh) -> Mesh:
-    """Smaller blocks, so that a body which is not in line with them can still be fitted."""
-    return replace(mesh, cell_m=mesh.cell_m / 2, columns=2 * mesh.columns, rows=2 * mesh.rows)
+def _try(
+    data: Observations,
+    height_m: float,
+    mesh: Mesh,
+    bounds: Bounds,
+    memory_gb: float,
+    neighbours: Neighbours,
+    check: Callable[[], None],
+) -> _Trial:
+    fine = Problem(data, halved(mesh), bounds, None, memory_gb)
+    best = _last(fine, regularised(fine, misfit=0.0, least_beta=1.0), check)
+    noise = neighbours.noise(fine.forward(best.model) - fine.target)
+    free = Problem(data, mesh, (-math.inf, math.inf), None, memory_gb)
+    published = _last(free, first_order(free, _PUBLISHED_ITERATIONS, True), check)
+    outlines = outlines_of(data, fine.mesh, best.model)
+    return _Trial(height_m, mesh, published.misfit, best.misfit, noise, outlines)
 
 
-def _last(problem: Problem, steps: Iterator[Step]) -> Step:
+def _last(problem: Problem, steps: Iterator[Step], check: Callable[[], None]) -> Step:
     start = problem.start()
-    first = Step(start, rms(problem.forward(start) - problem.target), 0.0)
-    return deque(chain([first], steps), 1)[0]
+    last = Step(start, rms(problem.forward(start) - problem.target), 0.0)
+    for step in steps:
+        check()
+        last = step
+    return last
+
+
+def _chance(data: Observations) -> float:
+    """The most that noise alone makes of a misfit of 1."""
+    return 1 + SIGMAS / math.sqrt(2 * len(data.values))
+
+
+def _noise(trials: list[_Trial], data: Observations) -> float:
+    """In stated errors, and at least 1. An understated error would rule out the true depth.
+
+    Shallow blocks absorb noise, so it is measured again at each deeper trial that then fits.
+    """
+    noise = max(1.0, min(trial.bounded for trial in trials))
+    for trial in trials:
+        if trial.bounded <= noise * _chance(data):
+            noise = max(noise, trial.noise)
+    return noise
+
+
+def _allowed(trials: list[_Trial], data: Observations) -> float:
+    return _noise(trials, data) * _chance(data)
+
+
+def _range_m(
+    trials: list[_Trial], allowed: float, uniform: UniformBodies | None
+) -> tuple[float | None, float | None]:
+    knee = max(index for index, trial in enumerate(trials) if trial.bounded <= allowed)
+    lowest_m = trials[knee + 1].height_m if knee + 1 < len(trials) else None
+    if uniform is None or not uniform.fits:
+        return None, lowest_m
+    if lowest_m is not None:
+        # The bodies move both faces of the layer, so they may fit where the trials did not.
+        lowest_m = None if uniform.lowest_m is None else min(lowest_m, uniform.lowest_m)
+    return uniform.highest_m, lowest_m
 
 
 def _notes(
-    least: float, highest_m: float | None, lowest_m: float | None, cancelled: bool
+    trials: list[_Trial],
+    data: Observations,
+    uniform: UniformBodies | None,
+    lowest_m: float | None,
+    cancelled: bool,
 ) -> list[str]:
     notes = ["Stopped early. The curves are as far as they got."] if cancelled else []
+    least, noise = min(trial.bounded for trial in trials), _noise(trials, data)
     if least > 1.05:
         notes.append(
             f"No trial fits better than {least:.2f} times the error, so the range is not to be "
             "trusted. Scan higher, or check the error, the sign of the bounds and the direction."
         )
-    if lowest_m is None:
-        notes.append("The deepest trial still fits, so no greatest depth was found. Scan deeper.")
-    if highest_m is None and not cancelled:
+    elif noise > _chance(data):
+        notes.append(
+            f"The noise seems to be at least {noise:.2f} times the stated error. The range allows "
+            "for that much; check the error."
+        )
+    if trials[-1].bounded <= _allowed(trials, data):
+        notes.append("The deepest trial still fits, so no greatest depth was found.")
+    elif lowest_m is None:
+        notes.append("Uniform bodies fit below the trials that do, so there is no greatest depth.")
+    if uniform and uniform.fits and uniform.highest_m is None:
+        notes.append("Uniform bodies fit however high the boundary is, so there is no least depth.")
+    elif not cancelled and not (uniform and uniform.fits):
         notes.append(
             "Uniform bodies do not fit, so there is no least depth: a shallower layer always fits."
         )

@@ -1,29 +1,54 @@
 """A layer's top and bottom, if the sources are a few uniform bodies with upright sides."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage, optimize
 
 from gmfield.inversion.mesh import Mesh
 from gmfield.inversion.observations import Observations
-from gmfield.inversion.problem import rms
+from gmfield.inversion.outlines import MOST_BODIES
+from gmfield.inversion.residuals import Neighbours
+from gmfield.inversion.stacks import BOTTOM, TOP, Fit, Stacks
 
-_MOST_BODIES = 8
-# Of the strongest column, and of the largest body's moment.
-_OUTLINE_LEVEL = 0.3
-_SMALLEST_BODY = 0.02
+SIGMAS = 3
+_MOST_STEPS = 8
+# Another body is tried only while the last one took away this share of the excess misfit.
+_WORTH_A_BODY = 0.25
+
+
+@dataclass(frozen=True)
+class UniformBody:
+    """`values` are in A/m or kg/m³, one for each layer from the top. The length is along strike."""
+
+    easting_m: float
+    northing_m: float
+    width_m: float
+    length_m: float
+    strike_deg: float
+    values: list[float]
+    values_sd: list[float]
 
 
 @dataclass(frozen=True)
 class UniformBodies:
+    """The standard deviations are linearised.
+
+    `highest_m` and `lowest_m` are how far the scanned boundary can go with all else fitted again.
+    They are None if it meets no limit, or if the bodies do not fit.
+    """
+
     count: int
     top_m: float
     top_sd_m: float
     bottom_m: float
     bottom_sd_m: float
     misfit: float
+    fits: bool
+    highest_m: float | None
+    lowest_m: float | None
+    bodies: list[UniformBody]
 
     def boundary(self, move: str) -> tuple[float, float]:
         """The height that a scan of this kind reports, and its standard deviation."""
@@ -33,61 +58,92 @@ class UniformBodies:
 
 
 def fit_uniform_bodies(
-    data: Observations, mesh: Mesh, model: np.ndarray, layer: int
+    data: Observations,
+    starts: list[tuple[Mesh, np.ndarray]],
+    layer: int,
+    move: str,
+    allowed_misfit: float,
+    check: Callable[[], None],
 ) -> UniformBodies | None:
-    """Rectangles start where `model` is strong. Each has a value of its own in every layer."""
-    outlines = _outlines(mesh, model)
-    if not len(outlines):
+    """From meshes and outlines, tried in turn until one fits. `check` raises to stop the work."""
+    stacks, neighbours = Stacks(data, starts[0][0], layer, check), Neighbours(data.points)
+    fits: list[Fit] = []
+
+    def excess(fit: Fit) -> float:
+        """Over 1 if the residual is too large, or too smooth, to be noise."""
+        smooth = neighbours.missed(fit.residual) / neighbours.missed_sd() / SIGMAS
+        return max((fit.misfit**2 - 1) / (allowed_misfit**2 - 1), smooth / allowed_misfit**2)
+
+    for mesh, outlines in starts:
+        if len(outlines) and all(excess(fit) > 1 for fit in fits):
+            fits.append(
+                stacks.fit(np.r_[mesh.boundaries_m[layer : layer + 2], 0, outlines.ravel()])
+            )
+    if not fits:
         return None
-    heights = np.array(mesh.boundaries_m)
-    ceiling = heights[layer - 1] if layer else data.points[2].min() - 0.01 * mesh.cell_m
-    floor = heights[layer + 2] if layer + 2 < len(heights) else -np.inf
-    target = (data.values - (data.background or 0.0)) / data.errors
-    origin = np.array([mesh.west_m, mesh.south_m])
-
-    def residual(parameters: np.ndarray) -> np.ndarray:
-        bounds = heights.copy()
-        bounds[layer : layer + 2] = parameters[:2] * mesh.cell_m
-        shapes = parameters[2:].reshape(-1, 5)
-        centre, half = origin + shapes[:, :2] * mesh.cell_m, np.abs(shapes[:, 2:4]) * mesh.cell_m
-        plan = np.stack([centre - half, centre + half], axis=2).reshape(-1, 4)
-        prisms = [[*sides, *sorted(ends)] for ends in pairwise(bounds) for sides in plan]
-        turns = np.tile(np.degrees(shapes[:, 4]), len(bounds) - 1)
-        columns = data.response(data.points, np.array(prisms), turns)
-        if data.background is None:
-            columns = np.c_[columns, np.ones(len(target))]
-        columns = columns / data.errors[:, None]
-        return columns @ np.linalg.lstsq(columns, target)[0] - target
-
-    start = np.r_[
-        np.clip(heights[layer : layer + 2], floor, ceiling) / mesh.cell_m, outlines.ravel()
-    ]
-    limits = np.outer([-1, 1], np.full(len(start), np.inf))
-    limits[:, :2] = np.array([[floor], [ceiling]]) / mesh.cell_m
-    fit = optimize.least_squares(
-        residual, start, bounds=limits, diff_step=1e-6, max_nfev=60, ftol=1e-6
-    )
-    misfit = rms(fit.fun)
-    curvature = fit.jac.T @ fit.jac
-    # The ridge makes what the data cannot see very uncertain, where a pseudo-inverse would hide it.
-    covariance = np.linalg.inv(curvature + (1e-14 * curvature.trace() + 1e-12) * np.eye(len(start)))
-    sd = max(1.0, misfit) * mesh.cell_m * np.sqrt(covariance.diagonal()[:2])
-    (bottom, bottom_sd), (top, top_sd) = sorted(zip(fit.x[:2] * mesh.cell_m, sd, strict=True))
+    best = _grown(stacks, neighbours, min(fits, key=excess), excess)
+    sd, values_sd = stacks.deviations(best)
+    limits: list[float | None] = [None, None]
+    if excess(best) <= 1:
+        # What the bodies fail to explain could as well have been a shift of the boundary.
+        rise = SIGMAS**2 * max(1.0, best.misfit) ** 2 + max(0.0, neighbours.missed(best.residual))
+        index = BOTTOM if move == "bottom" else TOP
+        limits = [_limit(stacks, best, index, way * sd[index], rise) for way in (1, -1)]
+    bodies = list(map(_body, best.outlines, best.values.T, values_sd.T))
+    (top_m, bottom_m), (top_sd_m, bottom_sd_m) = best.shape[:2].tolist(), sd.tolist()
     return UniformBodies(
-        len(outlines), float(top), float(top_sd), float(bottom), float(bottom_sd), misfit
+        count=len(bodies),
+        top_m=top_m,
+        top_sd_m=top_sd_m,
+        bottom_m=bottom_m,
+        bottom_sd_m=bottom_sd_m,
+        misfit=best.misfit,
+        fits=excess(best) <= 1,
+        highest_m=limits[0],
+        lowest_m=limits[1],
+        bodies=bodies,
     )
 
 
-def _outlines(mesh: Mesh, model: np.ndarray) -> np.ndarray:
-    """In cells: the centre, two half-sizes and the clockwise turn of each patch, largest first."""
-    moment = np.abs(np.tensordot(np.diff(mesh.boundaries_m), model.reshape(mesh.shape), 1))
-    moment = ndimage.gaussian_filter(moment, 1.0)
-    labels, count = ndimage.label(moment > _OUTLINE_LEVEL * moment.max())
-    totals = ndimage.sum_labels(moment, labels, np.arange(1, count + 1))
-    outlines = []
-    for index in np.argsort(-totals)[:_MOST_BODIES]:
-        if totals[index] >= _SMALLEST_BODY * totals.max():
-            cells = np.argwhere(labels == index + 1)[:, ::-1] + 0.5
-            variances, axes = np.linalg.eigh(np.cov(cells.T, bias=True) + np.eye(2) / 12)
-            outlines.append([*cells.mean(axis=0), *np.sqrt(3 * variances), np.arctan2(*axes[:, 1])])
-    return np.array(outlines)
+def _body(outline: np.ndarray, values: np.ndarray, values_sd: np.ndarray) -> UniformBody:
+    east, north, x, y, turn = outline.tolist()
+    strike_deg = (math.degrees(turn) + 90 * (abs(x) > abs(y))) % 180
+    width_m, length_m = sorted((2 * abs(x), 2 * abs(y)))
+    return UniformBody(
+        east, north, width_m, length_m, strike_deg, values.tolist(), values_sd.tolist()
+    )
+
+
+def _grown(stacks: Stacks, neighbours: Neighbours, fit: Fit, excess: Callable[[Fit], float]) -> Fit:
+    """With more bodies under the largest residuals, for those that the outlines missed."""
+    while excess(fit) > 1 and len(fit.outlines) < MOST_BODIES:
+        east, north, up = stacks.data.points[:, np.abs(neighbours.smoothed(fit.residual)).argmax()]
+        half_m = (up - fit.shape[TOP]) / 2
+        more = stacks.fit(np.r_[fit.shape, east, north, half_m, half_m, 0])
+        if excess(more) > max(1, (1 - _WORTH_A_BODY) * excess(fit)):
+            break
+        fit = more
+    return fit
+
+
+def _limit(stacks: Stacks, best: Fit, index: int, sd_m: float, rise: float) -> float | None:
+    """Where χ² has risen by `rise`, going the way of `sd_m`.
+
+    A thin layer trades its thickness for its value, so linearised limits would be far out. The
+    sides may blur here, because a rounded or ragged body looks like a deeper rectangle.
+    """
+    start_m, wall_m = best.shape[index], stacks.ceiling_m if sd_m > 0 else stacks.floor_m
+    depth_m = stacks.data.points[2].mean() - start_m
+    step_m = math.copysign(min(0.6 * math.sqrt(rise) * abs(sd_m), 0.05 * depth_m), sd_m)
+    last, before, least = best, 0.0, best.residual @ best.residual
+    for _ in range(_MOST_STEPS):
+        shape = last.shape.copy()
+        shape[index] += step_m
+        if (wall_m - shape[index]) * sd_m <= 0:
+            shape[index] = (last.shape[index] + wall_m) / 2
+        fit = stacks.fit(shape, held=index)
+        reached = math.sqrt(max(0.0, fit.residual @ fit.residual - least) / rise)
+        if reached >= 1:
+            return float(np.interp(1, [before, reached], [last.shape[index], shape[index]]))
+        last, before, step_m = fit, reached, step_m * (1 if reached > 0.4 else 2)
+    return None

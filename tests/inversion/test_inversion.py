@@ -161,6 +161,9 @@ def test_command_writes_netcdf_ubc_and_a_figure(cli, table, tmp_path):
     found = cli("invert", table, tmp_path / "m.nc", *flags, "--plot", tmp_path / "m.png", "--json")
     assert found.json["misfit"] == pytest.approx(1, abs=0.03) and (tmp_path / "m.png").exists()
     saved = xr.load_dataset(tmp_path / "m.nc")
+    assert found.json["largest_misfit"] == pytest.approx(
+        abs(saved.observed - saved.predicted).max()
+    )
     assert_allclose(saved.susceptibility * 39.78874, saved.magnetization, rtol=1e-6)
     assert "times the error" in cli("invert", table, tmp_path / "m.sus", *flags).stdout
     counts, corner, *_, layers = (tmp_path / "m.msh").read_text().splitlines()
@@ -198,18 +201,78 @@ def test_command_scans_a_gravity_grid(cli, tmp_path):
         (("m.sus", *FLAGS), "--intensity"),
         (("--boundaries", "a"), "numbers with commas"),
         (("--scan", "top", *FLAGS), "needs the boundaries"),
+        (("--through", "9000,0", *FLAGS), "off the map"),
     ],
 )
 def test_command_says_what_is_missing(cli, table, flags, message):
     assert message in cli("invert", table, *flags, status=2).stderr
 
 
-def test_raglan_is_fitted_to_its_errors_and_resembles_the_published_model(shared):
-    folder = shared / "fieldfiles/surveys/raglan"
-    *points, data, error = np.loadtxt(folder / "obs.mag", skiprows=3).T
-    mesh = gm.Mesh(400, 38900, 50, 84, 84, tuple(-100.0 * np.arange(11)))
-    found = gm.invert(points, data, error=error, field_deg=(83, -32), mesh=mesh, bounds=(0, np.inf))
-    ours = found.model.values[:, 2:-2, 2:-2].reshape(10, 40, 2, 40, 2).mean(axis=(2, 4))
+def test_refining_steps_are_those_of_the_equations_on_harmonicas_matrix():
+    harmonica = pytest.importorskip("harmonica")
+    mesh = gm.Mesh(0, 0, 400, 5, 4, (-100, -300, -600, -900))
+    blocks, unit = mesh.blocks(*np.indices(mesh.shape)), tuple(ALONG[:, None])
+    a = np.transpose([ALONG @ harmonica.prism_magnetic(POINTS, [b], unit, "b") for b in blocks])
+    scale, model = np.abs(a).T @ np.abs(a).sum(axis=1), np.zeros(60)
+    for _ in range(2):
+        model = np.tile(model[20:40], 3)
+        for _ in range(3):
+            series = [a.T @ (a @ model - DATA + 300) / scale]
+            for _ in range(3):
+                series.append(a.T @ (a @ series[-1]) / scale)
+            model = model - np.linalg.lstsq(np.transpose(series[1:]), series[0])[0] @ series[:3]
+    found = invert(mesh=mesh, background=300, solver="staged", stages=2, iterations=3)
+    assert_allclose(found.model.values.ravel(), model, atol=0.01 * np.abs(model).max())
+
+
+def test_discretize_reads_the_ubc_export_with_every_block_in_its_place(cli, table, tmp_path):
+    discretize = pytest.importorskip("discretize")
+    for name in ("m.nc", "m.mod"):
+        cli("invert", table, tmp_path / name, *FLAGS, "--cell=200", "--boundaries=0,-150,-400")
+    mesh = discretize.TensorMesh.read_UBC(str(tmp_path / "m.msh"))
+    names = ("easting", "northing", "upward")
+    centres = {name: xr.DataArray(mesh.cell_centers[:, i]) for i, name in enumerate(names)}
+    ours = xr.load_dataset(tmp_path / "m.nc").magnetization
+    expected = ours.sel(centres, method="nearest", tolerance=1e-3)
+    assert_allclose(mesh.read_model_UBC(str(tmp_path / "m.mod")), expected, rtol=1e-6)
+
+
+def ubc_file(path, head, values, errors):
+    rows = np.c_[POINTS.T, values, errors]
+    np.savetxt(path, rows, header=f"{head}{len(rows)}", comments="")
+    return path
+
+
+@pytest.mark.parametrize("magnetic", [True, False])
+def test_a_ubc_files_errors_weigh_its_readings(cli, tmp_path, magnetic):
+    clean = delta_t(POINTS, BODY, 2) if magnetic else gm.prism_gravity(POINTS, BODY, 400)
+    errors = np.ptp(clean) * np.where(EAST < 700, 0.05, 0.005)
+    values = np.random.default_rng(0).normal(clean, errors)
+    path = ubc_file(tmp_path / "obs.txt", "-53 20 50000\n-53 20 1\n" * magnetic, values, errors)
+    flags = (tmp_path / "m.nc", "--cell=100", "--boundaries=0,-150,-400", "--json")
+    assert "own errors" in " ".join(cli("invert", path, *flags).json["warnings"])
+    saved = xr.load_dataset(tmp_path / "m.nc")
+    stated = np.ptp(clean) * np.where(saved.point_easting < 700, 0.05, 0.005)
+    assert float(np.std((saved.observed - saved.predicted) / stated)) == pytest.approx(1, abs=0.05)
+    assert "own errors" not in str(cli("invert", path, *flags, "--error=9").json["warnings"])
+
+
+def test_a_ubc_file_with_a_zero_error_or_another_component_is_said(cli, tmp_path):
+    path = ubc_file(tmp_path / "obs.txt", "-53 20 50000\n90 0 1\n", DATA, np.arange(500))
+    said = cli("invert", path, "--cell=200").stderr
+    assert "no error above 0" in said and "is assumed" in said and "a component" in said
+
+
+def test_raglan_is_fitted_to_its_errors_and_resembles_the_published_model(shared, cli, tmp_path):
+    folder, layers = shared / "fieldfiles/surveys/raglan", ",".join(map(str, range(0, -1001, -100)))
+    flags = ("--lower=0", "--cell=50", f"--boundaries={layers}")
+    cli("invert", folder / "obs.mag", tmp_path / "m.nc", *flags)
+    saved = xr.load_dataset(tmp_path / "m.nc")
+    data, error = np.loadtxt(folder / "obs.mag", skiprows=3)[:, 3:].T
+    assert np.sqrt(np.mean(((data - saved.predicted.values) / error) ** 2)) == pytest.approx(
+        1, abs=0.02
+    )
+    centres = 50 + 100 * np.arange(40)
+    ours = saved.susceptibility.interp(easting=500 + centres, northing=39_000 + centres)
     published = np.loadtxt(folder / "maginv3d.sus").reshape(40, 40, 10).transpose(2, 0, 1)
-    assert found.misfit == pytest.approx(1, abs=0.02)
-    assert np.corrcoef(ours.ravel(), published.ravel())[0, 1] > 0.7
+    assert np.corrcoef(ours.values.ravel(), published.ravel())[0, 1] > 0.7

@@ -10,7 +10,8 @@ import typer
 from gmfield.cli import map_options as mapping
 from gmfield.cli import read_options as reading
 from gmfield.cli.app import ChannelOption, JsonOption, PlotOption, app
-from gmfield.cli.output import print_json, print_table, print_warnings, progress_bar
+from gmfield.cli.inversion_report import print_model, print_scan
+from gmfield.cli.output import print_json, print_warnings, progress_bar
 from gmfield.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,7 +30,8 @@ def invert_command(
         typer.Argument(metavar="[OUT]", help="The model: .nc, or UBC .mod, .sus or .den."),
     ] = None,
     error: Annotated[
-        float | None, typer.Option(help="The data's standard deviation, in nT or mGal.")
+        float | None,
+        typer.Option(help="The data's standard deviation, in nT or mGal. Default: a UBC file's."),
     ] = None,
     error_percent: Annotated[
         float, typer.Option(min=0, help="Added to it, as a percentage of the anomaly.")
@@ -110,6 +112,8 @@ def invert_command(
     data = _load(source, crs, column, channel, unit, height)
     grid = mapping.with_main_field(data.grid, inclination, declination, field_date)
     data = replace(data, grid=grid.assign_attrs(intensity_nt=intensity) if intensity else grid)
+    if place:
+        _check_place(place, data)
     if out:
         check_model_name(
             out, grid.attrs.get("units") != "mGal", data.grid.attrs.get("intensity_nt")
@@ -191,6 +195,15 @@ def _load(
     return replace(data, warnings=warnings + data.warnings)
 
 
+def _check_place(place: tuple[float, float], data: "MapData") -> None:
+    (west, south), (east, north) = data.points[:2].min(axis=1), data.points[:2].max(axis=1)
+    if not (west <= place[0] <= east and south <= place[1] <= north):
+        raise InputError(
+            f"--through: the place is off the map, which is from easting {west:.0f} to {east:.0f} "
+            f"and from northing {south:.0f} to {north:.0f}."
+        )
+
+
 def _report_model(
     found: "Inversion",
     out: Path | None,
@@ -208,25 +221,10 @@ def _report_model(
         from gmfield.inversion.drawing import draw_inversion
 
         save_figure(draw_inversion(found, title, through), plot)
-    summary = found.summary()
     if as_json:
-        print_json(summary)
+        print_json(found.summary())
         return
-    mesh, unit = found.mesh, summary["model_unit"]
-    print(
-        f"{mesh.columns} by {mesh.rows} blocks of {mesh.cell_m:g} m "
-        f"under {len(found.observed):,} points. "
-        f"Background {found.background:.6g} {found.unit}.\n"
-        f"rms {found.rms:.3g} {found.unit}, {found.misfit:.2f} times the error, "
-        f"after {found.iterations} iterations."
-    )
-    print_table(
-        ["Top (m)", "Bottom (m)", f"Least ({unit})", "Mean", "Greatest"],
-        [
-            [f"{value:.6g}" if key.endswith("_m") else f"{value:.4g}" for key, value in row.items()]
-            for row in summary["layers"]
-        ],
-    )
+    print_model(found)
     unsaved = (
         [] if out or plot else ["Nothing was written. Name a .nc file, or add --plot model.png."]
     )
@@ -236,23 +234,11 @@ def _report_model(
 def _report_scan(scan: "BoundaryScan", plot: Path | None, title: str, as_json: bool) -> None:
     if plot:
         from gmfield.figures import save_figure
-        from gmfield.inversion.drawing import draw_scan
+        from gmfield.inversion.scan_drawing import draw_scan
 
         save_figure(draw_scan(scan, title), plot)
     if as_json:
         print_json(asdict(scan))
         return
-    rows = zip(scan.heights_m, scan.free, scan.bounded, strict=True)
-    print_table(
-        ["Height (m)", "Below sensors (m)", "Free misfit", "Bounded misfit"],
-        [[f"{h:.6g}", f"{scan.sensor_m - h:.4g}", f"{a:.3f}", f"{b:.3f}"] for h, a, b in rows],
-    )
-    boundary = "bottom" if scan.move == "bottom" else "top"
-    print(f"The {boundary} of layer {scan.layer}, below the sensors: {scan.depth_range()}.")
-    if scan.uniform and scan.highest_m is not None:
-        height_m, sd_m = scan.uniform.boundary(scan.move)
-        print(
-            f"If the sources are {scan.uniform.count} uniform bodies: "
-            f"{scan.sensor_m - height_m:.4g} ± {sd_m:.3g} m."
-        )
+    print_scan(scan)
     print_warnings(scan.warnings)
