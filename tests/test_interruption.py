@@ -7,6 +7,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import weakref
 from contextlib import closing
 from datetime import datetime
 from pathlib import Path
@@ -20,12 +21,13 @@ from scipy.spatial.transform import Rotation
 from firmware_io.wire import g882
 from gmfield.cli.app import app
 from gmfield.cli.main import load_commands, main
+from gmfield.cli.signals import unwind_on_signals
 from gmfield.demo.gravity_day import write_gravity_files
 from gmfield.grids.files import ENDINGS as GRID_ENDINGS
 from gmfield.store.store import Store
 from gmfield.survey.checks import check_survey
 from gmfield.tables.writing import ENDINGS as TABLE_ENDINGS
-from tests.acquire.rig import Cable, running
+from tests.acquire.rig import Cable, running, wait_for
 from tests.files import samples
 from tests.flights import Flight
 from tests.interrupting import COMMIT, run_until_killed, signalled
@@ -224,3 +226,22 @@ def test_the_dashboard_ends_quietly(tmp_path, monkeypatch, name, status):
         process.send_signal(getattr(signal, name))
         assert (process.communicate()[1], process.returncode) == ("", status)
     assert [path.name for path in tmp_path.iterdir()] == ["day.gmf"]
+
+
+def turned_into_another_error():
+    try:
+        signal.raise_signal(signal.SIGTERM)
+    except BaseException:
+        raise ImportError("as a compiled library does while it loads") from None
+
+
+def dropped_in_a_finaliser():
+    weakref.finalize(set(), signal.raise_signal, signal.SIGTERM)
+    # Ends as soon as the signal is raised again.
+    wait_for(lambda: False)
+
+
+@pytest.mark.parametrize("work", [turned_into_another_error, dropped_in_a_finaliser])
+def test_a_signal_is_not_lost_wherever_it_lands(work):
+    with pytest.raises(SystemExit, match="143"), unwind_on_signals():
+        work()

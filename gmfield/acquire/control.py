@@ -21,12 +21,10 @@ from gmfield.acquire.requests import (
     list_instruments,
     log_settings,
 )
-from gmfield.acquire.status import Alarm, ChannelStatus, LoggerStatus
+from gmfield.acquire.status import LoggerStatus
 from gmfield.errors import InputError
 
 __all__ = [
-    "Alarm",
-    "ChannelStatus",
     "Guess",
     "InstrumentInfo",
     "LoggerStatus",

@@ -8,6 +8,7 @@ import threading
 import time
 from contextlib import ExitStack, closing
 from datetime import UTC, datetime
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -117,6 +118,8 @@ def test_a_locked_file_and_a_disk_that_takes_no_more_raise_alarms_and_are_caught
 
 def test_what_cannot_be_saved_by_the_end_is_rescued(survey, cable, cli, monkeypatch):
     monkeypatch.setattr(session, "_LAST_SAVE_PATIENCE_S", 0)
+    # As when the system's disk is full.
+    monkeypatch.setattr("tempfile.gettempdir", Mock(side_effect=FileNotFoundError))
     Store.open(survey, create=True).close()
     stop, channels = threading.Event(), channels_for([PortRequest(str(cable.link), "g882")], {})
 
