@@ -63,6 +63,9 @@ def main_field(points: np.ndarray, epochs: np.ndarray, coefficients: np.ndarray)
 def block_means(columns: list[np.ndarray], side: float) -> np.ndarray:
     """The columns' means in each square block, flattened. The first two are the position."""
 
+def number_rows(columns: np.ndarray, separator: str, missing: str) -> str:
+    """A line of text for each row of columns shaped (any, n)."""
+
 def curvature_surface(
     points: np.ndarray, cols: int, rows: int, tension: float
 ) -> np.ndarray | None:

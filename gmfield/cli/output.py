@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from gmfield.plain import plain
 
@@ -32,8 +33,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 
 
 @contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
-    """A bar on the terminal's stderr; call what it yields with the fraction done."""
+def _bar(description: str) -> Iterator[Callable[[str, float], None]]:
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress
@@ -41,13 +41,30 @@ def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(escape(description), total=None)
-        yield lambda fraction: bar.update(task, completed=fraction, total=1.0)
+
+        def show(step: str, fraction: float) -> None:
+            nonlocal task
+            if fraction < 1 or step == description:
+                bar.update(task, description=escape(step), completed=fraction, total=1.0)
+            else:
+                # A full bar would stand still during the steps that cannot report.
+                bar.remove_task(task)
+                task = bar.add_task(escape(description), total=None)
+
+        yield show
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
+    """A bar on the terminal's stderr; call what it yields with the fraction done."""
+    with _bar(description) as show:
+        yield partial(show, description)
 
 
 @contextmanager
 def working(description: str) -> Iterator[None]:
-    """A moving bar while a survey is processed, which fills during a terrain correction."""
-    from gmfield.survey.costly import reporting_to
+    """A moving bar while a survey is processed, which names and fills for each long step."""
+    from gmfield.survey.progress import reporting_to
 
-    with progress_bar(description) as progress, reporting_to(progress):
+    with _bar(description) as show, reporting_to(show):
         yield

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from gmfield.cli.option_groups import option_group
+from gmfield.cli.output import working
 from gmfield.errors import InputError
 
 if TYPE_CHECKING:
@@ -112,8 +113,11 @@ def opened_source(
 ) -> Iterator[tuple["Store", list[str]]]:
     """A survey, or a lone file as one, with what reading the file had to say."""
     from firmware_io.files.document import ReadOptions
+    from gmfield.survey.maps import channels
     from gmfield.survey.opening import survey_or_file
 
     options = ReadOptions(crs=crs, columns=assignments("--column", columns), relative_time=True)
     with survey_or_file(path, options) as (store, imported):
+        with working("Processing"):
+            channels(store)
         yield store, [warning for file in imported for warning in file_warnings(file)]

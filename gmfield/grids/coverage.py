@@ -23,14 +23,18 @@ def block_means(columns: list[np.ndarray], side_m: float) -> np.ndarray:
 
 def line_spacing_m(points: np.ndarray) -> float | None:
     """The usual distance between lines or stations, or None if the points cover no area."""
-    if len(points) < 3:
+    return _spacing_m(*points.T) if len(points) else None
+
+
+def _spacing_m(east: np.ndarray, north: np.ndarray) -> float | None:
+    if len(east) < 3:
         return None
     # Coming down from a coarse scale finds the lines before it finds the wiggles along them.
-    sample = points[:: 1 + len(points) // 50_000]
+    sample = np.column_stack([axis[:: 1 + len(east) // 50_000] for axis in (east, north)])
     spacing_m = np.ptp(np.percentile(sample, [0.5, 99.5], axis=0), axis=0).max() / 10
     if spacing_m == 0:
         return None
-    east, north = points[:, 0] - points[0, 0], points[:, 1] - points[0, 1]
+    east, north = east - east[0], north - north[0]
     found = None
     for _ in range(10):
         thinned = block_means([east, north], spacing_m / 3)
@@ -57,7 +61,7 @@ def line_spacing_m(points: np.ndarray) -> float | None:
 
 
 def required_spacing_m(east: np.ndarray, north: np.ndarray) -> float:
-    spacing_m = line_spacing_m(np.array([east, north]).T)
+    spacing_m = _spacing_m(east, north)
     if spacing_m is None:
         raise InputError(
             f"{len(east):,} usable points do not cover an area. A map needs a second line; "

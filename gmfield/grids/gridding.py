@@ -138,4 +138,4 @@ def finite_columns(**named: ArrayLike) -> list[np.ndarray]:
     """The arrays broadcast and flattened, less the entries where any is NaN."""
     columns = broadcast(**{name: numbers(name, array) for name, array in named.items()})
     known = np.logical_and.reduce([np.isfinite(column) for column in columns])
-    return [column[known] for column in columns]
+    return [column.reshape(-1) if known.all() else column[known] for column in columns]

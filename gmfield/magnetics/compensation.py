@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from gmfield.errors import InputError
 from gmfield.magnetics.filters import filtered
@@ -48,7 +48,8 @@ def compensate(time_s: np.ndarray, axes: np.ndarray, field_nt: np.ndarray) -> Co
         rows[run] = run.stop - run.start > 30
     if rows.sum() < 60 * rate_hz:
         raise InputError("The flight is too broken by gaps for a compensation. Fly it again.")
-    sos = signal.butter(4, _BAND_HZ, "bandpass", fs=rate_hz, output="sos")
+    # SciPy loads its submodules on first use, and this one takes half a second.
+    sos = scipy.signal.butter(4, _BAND_HZ, "bandpass", fs=rate_hz, output="sos")
     terms = _terms(time_s, axes)[rows]
     *passed, field = (
         filtered(time_s[rows], v, sos, keep_level=False) for v in (*terms.T, field_nt[rows])

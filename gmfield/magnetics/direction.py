@@ -91,7 +91,7 @@ def heading_errors_nt(
     if len(crossovers) >= 4:
         designs.append(terms[crossovers["line"]] - terms[crossovers["tie"]])
         misfits.append(misfit := crossovers["misfit_nt"].to_numpy())
-        sds.append(misfit_sd_nt(crossovers, misfit - np.median(misfit), layout.step_m) + 0.01)
+        sds.append(misfit_sd_nt(crossovers, misfit - np.median(misfit)) + 0.01)
     if not designs:
         return None
     design, misfit, sd = np.vstack(designs), np.concatenate(misfits), np.concatenate(sds)

@@ -1,7 +1,7 @@
 """Zero-phase low-pass and mains filters, which never reach across a gap."""
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from gmfield.sampling import even_runs, usual_step
 
@@ -20,13 +20,15 @@ def sections(rate_hz: float, low_pass_hz: float | None, mains_hz: float | None) 
     """
     parts = [np.empty((0, 6))]
     if low_pass_hz and low_pass_hz < 0.499 * rate_hz:
-        parts.append(signal.butter(4, low_pass_hz, fs=rate_hz, output="sos"))
+        parts.append(scipy.signal.butter(4, low_pass_hz, fs=rate_hz, output="sos"))
     for seen_hz in (
         {round(alias_hz(n * mains_hz, rate_hz), 6) for n in (1, 2, 3)} if mains_hz else ()
     ):
         if seen_hz > 2 * _NOTCH_HZ:
             at_hz = min(seen_hz, 0.499 * rate_hz)
-            parts.append(signal.tf2sos(*signal.iirnotch(at_hz, at_hz / _NOTCH_HZ, rate_hz)))
+            parts.append(
+                scipy.signal.tf2sos(*scipy.signal.iirnotch(at_hz, at_hz / _NOTCH_HZ, rate_hz))
+            )
     return np.vstack(parts)
 
 
@@ -55,4 +57,4 @@ def _both_ways(sos: np.ndarray, even: np.ndarray, rate_hz: float) -> np.ndarray:
     padding = max(100, int(5 * rate_hz))
     before = np.resize(even[:repeat][::-1], padding)[::-1]
     padded = np.r_[before, even, np.resize(even[-repeat:], padding)]
-    return signal.sosfiltfilt(sos, padded, padtype=None)[padding:-padding]
+    return scipy.signal.sosfiltfilt(sos, padded, padtype=None)[padding:-padding]

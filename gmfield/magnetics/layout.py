@@ -28,7 +28,7 @@ class Layout:
 
     @cached_property
     def runs(self) -> dict[int, slice]:
-        return {int(self.line[run.start]): run for run in slices(changes(self.line))}
+        return runs_of(self.line)
 
     @cached_property
     def axis_deg(self) -> float:
@@ -50,12 +50,7 @@ class Layout:
     @cached_property
     def step_m(self) -> float:
         """The usual distance between readings."""
-        steps = [
-            self.lines["length_m"][n] / (r.stop - r.start - 1)
-            for n, r in self.runs.items()
-            if r.stop - r.start > 1
-        ]
-        return float(np.median(steps)) if steps else np.nan
+        return usual_step_m(self.lines, self.runs)
 
     @cached_property
     def spacing_m(self) -> float:
@@ -87,3 +82,13 @@ class Layout:
                 stations, along_m[run][order], values[run][order], most_steps * self.step_m
             )
         return table
+
+
+def runs_of(line: np.ndarray) -> dict[int, slice]:
+    return {int(line[run.start]): run for run in slices(changes(line))}
+
+
+def usual_step_m(lines: pd.DataFrame, runs: dict[int, slice]) -> float:
+    length_m = lines["length_m"].to_numpy()
+    steps = [length_m[n] / (r.stop - r.start - 1) for n, r in runs.items() if r.stop - r.start > 1]
+    return float(np.median(steps)) if steps else np.nan

@@ -82,11 +82,11 @@ def level_errors_nt(layout: Layout, crossovers: pd.DataFrame, kind: str) -> np.n
     tie_knots, design = is_tie.repeat(knots), on_line - on_tie
     design = sparse.hstack([design, (design @ tie_knots)[:, None]], format="csr")
     system = _System(design, misfit, np.arange(len(knots)).repeat(knots), tie_knots)
-    weight = _weights(crossovers, misfit - np.median(misfit), layout.step_m)
+    weight = _weights(crossovers, misfit - np.median(misfit))
     # The weights come from a stiff fit, which cannot bend to a bad crossing and so hide it.
     stiff = system.penalty(_DAMPINGS[0], 3.0, 3.0)
     for _ in range(3):
-        weight = _weights(crossovers, misfit - design @ system.solve(weight, stiff), layout.step_m)
+        weight = _weights(crossovers, misfit - design @ system.solve(weight, stiff))
     solved = system.solve(weight, system.best_penalty(weight))
     errors = at_rows(solved[:-1] + solved[-1] * tie_knots, place)
     return errors - errors[~is_tie[layout.line]].mean()
@@ -99,6 +99,6 @@ def _hats(place: np.ndarray, count: int) -> sparse.csr_array:
     return sparse.csr_array((shares, (rows, columns)), shape=(len(place), count))
 
 
-def _weights(crossovers: pd.DataFrame, residual: np.ndarray, step_m: float) -> np.ndarray:
-    sd = misfit_sd_nt(crossovers, residual, step_m)
+def _weights(crossovers: pd.DataFrame, residual: np.ndarray) -> np.ndarray:
+    sd = misfit_sd_nt(crossovers, residual)
     return (sd.min() / sd) ** 2 / (1 + (residual / (3 * sd)) ** 2)

@@ -164,18 +164,26 @@ def _long_runs(track: Track, course: np.ndarray, axis_deg: float) -> list[slice]
     return sorted(lines + ties, key=lambda run: run.start)
 
 
-def described(east_m: np.ndarray, north_m: np.ndarray, runs: list[slice]) -> pd.DataFrame:
-    """Each run's azimuth_deg, length_m from end to end, across_m, and whether it is a tie."""
+def measured(east_m: np.ndarray, north_m: np.ndarray, runs: list[slice]) -> pd.DataFrame:
+    """Each run's azimuth_deg, length_m from end to end, middle and count of readings."""
     first, last = np.array([(run.start, run.stop - 1) for run in runs], dtype=int).reshape(-1, 2).T
     east, north = east_m[last] - east_m[first], north_m[last] - north_m[first]
-    azimuth, length_m = np.degrees(np.arctan2(east, north)) % 360, np.hypot(east, north)
-    axis = main_axis_deg(azimuth, length_m)
     means = np.array([(east_m[run].mean(), north_m[run].mean()) for run in runs]).reshape(-1, 2)
     return pd.DataFrame(
         {
-            "azimuth_deg": azimuth,
-            "length_m": length_m,
-            "across_m": along_and_across(means[:, 0], means[:, 1], axis)[1],
-            "tie": np.abs(off_axis_deg(azimuth, axis)) > 45,
+            "azimuth_deg": np.degrees(np.arctan2(east, north)) % 360,
+            "length_m": np.hypot(east, north),
+            "easting_m": means[:, 0],
+            "northing_m": means[:, 1],
+            "readings": last - first + 1,
         }
     )
+
+
+def arranged(lines: pd.DataFrame) -> pd.DataFrame:
+    """Measured lines with their across_m, and whether each is a tie."""
+    names = ("azimuth_deg", "length_m", "easting_m", "northing_m")
+    azimuth, length_m, east, north = (lines[name].to_numpy(dtype=float) for name in names)
+    axis = main_axis_deg(azimuth, length_m)
+    across_m = along_and_across(east, north, axis)[1]
+    return lines.assign(across_m=across_m, tie=np.abs(off_axis_deg(azimuth, axis)) > 45)

@@ -51,6 +51,8 @@ class Check(Generic[Data]):
     convention: str
     # Whether it can judge the last minutes of a survey alone.
     live: bool = True
+    # Whether it needs a whole season at once. The others are given one part of it at a time.
+    whole: bool = False
 
 
 @dataclass(frozen=True)

@@ -150,6 +150,9 @@ CHECKS = [
     Check("diurnal", diurnal, "{chord_nt} nT off a chord of {chord_s} s, in a sliding window"),
     Check("storm", storm, "{storm_nt} nT from least to most in a sliding hour"),
     Check(
-        "base_disturbed", base_disturbed, "a lasting step of {base_step_nt} nT, and 6 usual steps"
+        "base_disturbed",
+        base_disturbed,
+        "a lasting step of {base_step_nt} nT, and 6 usual steps",
+        whole=True,
     ),
 ]

@@ -1,7 +1,7 @@
 """What the magnetic checks look at, and how faulty readings become a few findings."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -23,7 +23,8 @@ _LATER_S = 30.0
 
 @dataclass(frozen=True)
 class MagneticData:
-    # Less the rejected readings. The index counts among all of them.
+    # Less the rejected readings. The index counts among all of them. Where it is thinned,
+    # `stands_for` gives the readings behind each row.
     rover: pd.DataFrame
     base: pd.DataFrame
     # For each rover reading: its most corrected value, if it is fit for a map, and its clearance.
@@ -36,11 +37,15 @@ class MagneticData:
     # The same, with those that have no value, such as for want of a base.
     walked: Layout
     walked_rows: np.ndarray
-    crossovers: pd.DataFrame
     plan: Plan | None
     base_max_gap_s: float
     # How long the newest reading may wait for its fix; 0 unless it is being logged.
     fix_wait_s: float
+    crossovers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # For one part of a season: good readings of later parts, as eastings, northings and times.
+    later: np.ndarray = field(default_factory=lambda: np.empty((3, 0)))
+    # Filled by the checks with the places where such readings would change a finding.
+    faults: list[np.ndarray] = field(default_factory=list, init=False)
 
     @cached_property
     def time_s(self) -> np.ndarray:
@@ -52,12 +57,21 @@ class MagneticData:
 
     @cached_property
     def places(self) -> np.ndarray:
-        """Eastings and northings. A reading with no fix is put between those that have one."""
-        places = self.rover[["easting_m", "northing_m"]].to_numpy().T
-        known = np.flatnonzero(np.isfinite(places[0]))
-        if len(known) in (0, len(self.rover)):
-            return places
-        return np.array([np.interp(np.arange(len(axis)), known, axis[known]) for axis in places])
+        return filled_places(self.rover)
+
+    @cached_property
+    def speed_m_s(self) -> float:
+        length_m, time_s = self.layout.lines["length_m"].to_numpy(), self.layout.time_s
+        spans_s = {
+            n: time_s[run.stop - 1] - time_s[run.start] for n, run in self.layout.runs.items()
+        }
+        speeds = [length_m[n] / span_s for n, span_s in spans_s.items() if span_s > 0]
+        return float(np.median(speeds)) if speeds else np.nan
+
+    @cached_property
+    def reach_m(self) -> float:
+        """How near a later reading must be to count as the same place."""
+        return float(np.nanmax([0.3 * self.spacing_m, 1.5 * self.layout.step_m, 1.0]))
 
     @cached_property
     def spacing_m(self) -> float:
@@ -67,15 +81,18 @@ class MagneticData:
         """The bad readings, less those with a later, good one within about half a line spacing."""
         if not bad.any() or np.isnan(self.places[0, 0]):
             return bad
-        cell_m = np.nanmax([0.3 * self.spacing_m, 1.5 * self.layout.step_m, 1.0])
         time_s = pd.Series(self.time_s).bfill().to_numpy()
         good = np.flatnonzero(self.sound & ~bad & np.isfinite(self.values_nt + self.time_s))
-        east, north = (self.places - self.places[:, :1]) / cell_m
-        keys = np.floor(east[good]) * 2**26 + np.floor(north[good])
-        latest = pd.Series(time_s[good]).groupby(keys).max()
+        visits, origin = (
+            np.hstack([[*self.places[:, good], time_s[good]], self.later]),
+            self.places[:, :1],
+        )
+        east, north = np.floor((visits[:2] - origin) / self.reach_m)
+        latest = pd.Series(visits[2]).groupby(east * 2**26 + north).max()
+        east, north = (self.places[:, bad] - origin) / self.reach_m
         again = np.zeros(bad.sum(), dtype=bool)
         for right, up in ((-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5)):
-            near = np.floor(east[bad] + right) * 2**26 + np.floor(north[bad] + up)
+            near = np.floor(east + right) * 2**26 + np.floor(north + up)
             again |= latest.reindex(near).to_numpy() > time_s[bad] + _LATER_S
         # The next line or a tie passes close to a few; only a stretch that is nearly all covered
         # counts.
@@ -83,6 +100,7 @@ class MagneticData:
         share = np.bincount(stretch, again) / np.maximum(np.bincount(stretch), 1)
         left = bad.copy()
         left[bad] = (share[stretch] < 0.9) & ~(again & (share[stretch] > 0.3))
+        self.faults.append(self.places[:, left])
         return left
 
     def sustained(self, bad: np.ndarray, least_m: float) -> np.ndarray:
@@ -113,7 +131,9 @@ class MagneticData:
             Finding(
                 check,
                 severity,
-                words[0].format(counted(len(rows), "reading")) + when(self.rover, rows) + ".",
+                words[0].format(counted(self._count(rows), "reading"))
+                + when(self.rover, rows)
+                + ".",
                 words[1],
                 len(rows) if values is None else float(np.nanmax(np.abs(values[rows]))),
                 limit,
@@ -123,6 +143,19 @@ class MagneticData:
             )
             for rows in stretches(self.not_measured_again(bad) if clears else bad, most)
         ]
+
+    def _count(self, rows: np.ndarray) -> int:
+        thinned = "stands_for" in self.rover
+        return int(self.rover["stands_for"].iloc[rows].sum()) if thinned else len(rows)
+
+
+def filled_places(rover: pd.DataFrame) -> np.ndarray:
+    """Eastings and northings. A reading with no fix is put between those that have one."""
+    places = rover[["easting_m", "northing_m"]].to_numpy().T
+    known = np.flatnonzero(np.isfinite(places[0]))
+    if len(known) in (0, len(rover)):
+        return places
+    return np.array([np.interp(np.arange(len(axis)), known, axis[known]) for axis in places])
 
 
 def stretches(mask: np.ndarray, most: int = _MOST_STRETCHES) -> Iterator[np.ndarray]:

@@ -1,5 +1,7 @@
 """Checks on the magnetometers' signal: spikes, dropouts and noise."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from scipy.ndimage import binary_opening, uniform_filter1d
@@ -10,39 +12,40 @@ from gmfield.qc.magnetic_data import MagneticData, place, stretches, when
 from gmfield.sampling import epoch_seconds, even_runs, usual_step
 
 _NOISE_WINDOW, _NOISY_SHARE = 41, 0.25
+_FLAGS = {"spike": ["flag_spike"], "dropout": ["flag_dropout", "flag_poor_quality"]}
 _ACTIONS = {
     "rover": "Look for loose cables and metal on the operator; repeat the spot if it matters.",
     "base": "Keep people and vehicles away from the base, and check its sensor and cable.",
 }
 
 
-def _flagged(data: MagneticData, limits: Limits, check: str, *reasons: str) -> list[Finding] | None:
-    findings, limit = [], limits["spike_percent"]
-    for sensor, readings in (("rover", data.rover), ("base", data.base)):
-        columns = [f"flag_{reason}" for reason in reasons if f"flag_{reason}" in readings]
-        bad = readings[columns].to_numpy(dtype=bool).any(axis=1)
-        if sensor == "rover":
-            bad = data.not_measured_again(bad)
-        percent = 100 * bad.sum() / max(len(bad), 1)
-        for rows in stretches(bad, 2):
-            # A stretch of dropouts is a hole in the map, however long the day.
-            longest = max(map(len, np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)))
-            hole = sensor == "rover" and longest * data.step_s > limits["gap_s"] and longest > 10
-            failed = hole or percent > limit
-            findings.append(
-                Finding(
-                    check,
-                    "fail" if failed else "warn",
-                    f"The {sensor} has {counted(len(rows), check)}{when(readings, rows)}.",
-                    _ACTIONS[sensor],
-                    percent,
-                    limit,
-                    f"% of all {sensor} readings",
-                    rows=readings.index[rows].to_numpy() if failed and sensor == "rover" else (),
-                    **place(readings, rows),
-                )
+def _flagged(check: str, sensor: str, data: MagneticData, limits: Limits) -> list[Finding] | None:
+    readings = data.rover if sensor == "rover" else data.base
+    if readings.empty:
+        return None
+    bad = readings.filter(items=_FLAGS[check]).to_numpy(dtype=bool).any(axis=1)
+    if sensor == "rover":
+        bad = data.not_measured_again(bad)
+    findings, percent, limit = [], 100 * bad.sum() / len(bad), limits["spike_percent"]
+    for rows in stretches(bad, 2):
+        # A stretch of dropouts is a hole in the map, however long the day.
+        longest = max(map(len, np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)))
+        hole = sensor == "rover" and longest * data.step_s > limits["gap_s"] and longest > 10
+        failed = hole or percent > limit
+        findings.append(
+            Finding(
+                check,
+                "fail" if failed else "warn",
+                f"The {sensor} has {counted(len(rows), check)}{when(readings, rows)}.",
+                _ACTIONS[sensor],
+                percent,
+                limit,
+                f"% of all {sensor} readings",
+                rows=readings.index[rows].to_numpy() if failed and sensor == "rover" else (),
+                **place(readings, rows),
             )
-    return findings if len(data.rover) or len(data.base) else None
+        )
+    return findings
 
 
 def noise_nt(readings: pd.DataFrame, limits: Limits, limit_nt: float) -> np.ndarray:
@@ -114,12 +117,14 @@ _FOURTH = (
 )
 _SHARE = "any warns; over {spike_percent} % of a sensor's readings fails"
 CHECKS = [
-    Check("spike", lambda data, limits: _flagged(data, limits, "spike", "spike"), _SHARE),
-    Check(
-        "dropout",
-        lambda data, limits: _flagged(data, limits, "dropout", "dropout", "poor_quality"),
-        _SHARE + ", as does {gap_s} s in a row",
+    *(
+        Check(name, partial(_flagged, name, sensor), convention, whole=sensor == "base")
+        for name, convention in (
+            ("spike", _SHARE),
+            ("dropout", _SHARE + ", as does {gap_s} s in a row"),
+        )
+        for sensor in _ACTIONS
     ),
     Check("noise", noise, "±{noise_nt}" + _FOURTH),
-    Check("base_noise", base_noise, "±{base_noise_nt}" + _FOURTH),
+    Check("base_noise", base_noise, "±{base_noise_nt}" + _FOURTH, whole=True),
 ]

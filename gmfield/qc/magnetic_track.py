@@ -118,10 +118,12 @@ def _filled_since(data: MagneticData, row: int) -> bool:
     reach_m = min(
         np.nanmax([0.3 * data.spacing_m, data.layout.step_m]), np.hypot(*(end - start)) / 5
     )
-    east, north = data.places[:, row + 2 :]
+    east, north = np.hstack([data.places[:, row + 2 :], data.later[:2]])
+    within = np.linspace(start, end, 5)[1:-1]
+    data.faults.append(within.T)
     return all(
         (np.abs(north[np.abs(east - place[0]) < reach_m] - place[1]) < reach_m).any()
-        for place in np.linspace(start, end, 5)[1:-1]
+        for place in within
     )
 
 

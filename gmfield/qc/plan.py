@@ -54,6 +54,11 @@ class Plan:
         gaps = np.diff(np.sort(along_and_across(middles[:, 0], middles[:, 1], axis)[1]))
         return float(np.median(gaps[gaps > 0.05])) if (gaps > 0.05).any() else length_m.max() / 10
 
+    @property
+    def reach_m(self) -> float:
+        """A reading this near counts as done."""
+        return 0.45 * self.spacing_m
+
     @cached_property
     def _dots(self) -> list[np.ndarray]:
         """Each line as closely spaced points."""
@@ -86,8 +91,7 @@ class Plan:
 
     def progress(self, places: np.ndarray, names: set[str], step_m: float) -> Progress:
         """From the places measured, the stations read, and the distance between readings."""
-        reach_m = 0.45 * self.spacing_m
-        tree = KDTree(places[:: max(1, int(0.1 * reach_m / step_m))], balanced_tree=False)
+        reach_m, tree = self.reach_m, KDTree(places, balanced_tree=False)
         left: Paths = []
         for (name, _), dots in zip(self.lines, self._dots, strict=True):
             bare = np.isinf(tree.query(dots, distance_upper_bound=np.hypot(reach_m, step_m / 2))[0])

@@ -1,15 +1,15 @@
 """The re-measure list: findings merged into line segments and stations, worst first."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from gmfield.qc.findings import Finding
-from gmfield.qc.magnetic_data import MagneticData
+from gmfield.qc.magnetic_data import filled_places
 from gmfield.qc.plan import path_length_m
-from gmfield.sampling import changes, slices
+from gmfield.sampling import changes, epoch_seconds, slices, usual_step
 
 # Two faults this close on a line are quicker to walk as one.
 _JOINED_S, _JOINED_READINGS = 30.0, 20
@@ -26,12 +26,15 @@ class _Item:
 
 
 def remeasure_list(
-    findings: Sequence[Finding], magnetic: MagneticData, stations: pd.DataFrame
+    findings: Sequence[Finding], tracks: Iterable[pd.DataFrame], stations: pd.DataFrame
 ) -> pd.DataFrame:
-    """One row for each place, with its `path` of eastings and northings (NaN if unknown)."""
+    """One row for each place, with its `path` of eastings and northings (NaN if unknown).
+
+    `tracks` hold the rover readings that the findings' rows name.
+    """
     places = stations.drop_duplicates("station").set_index("station")[["easting_m", "northing_m"]]
     by_station: dict[str, _Item] = {}
-    items = list(_segments([found for found in findings if len(found.rows)], magnetic))
+    items = [item for track in tracks for item in _segments(findings, track)]
     for found in findings:
         items += [
             _Item(name, "segment" if len(path) > 1 else "station", _thinned(path), [found])
@@ -71,18 +74,19 @@ def _thinned(path: np.ndarray) -> np.ndarray:
     return path[np.linspace(0, len(path) - 1, min(len(path), _POINTS_IN_PATH)).astype(int)]
 
 
-def _segments(findings: list[Finding], data: MagneticData) -> Iterator[_Item]:
-    if not findings:
-        return
-    each = [data.rover.index.get_indexer(found.rows) for found in findings]
-    rows = np.unique(np.concatenate(each))
-    joined = max(_JOINED_READINGS, np.nan_to_num(_JOINED_S / data.step_s))
+def _segments(findings: Sequence[Finding], track: pd.DataFrame) -> Iterator[_Item]:
+    first, last = track.index[[0, -1]] if len(track) else (0, -1)
+    everywhere = (np.asarray(found.rows, dtype=np.int64) for found in findings)
+    each = [track.index.get_indexer(its[(its >= first) & (its <= last)]) for its in everywhere]
+    rows, places = np.unique(np.concatenate(each)), filled_places(track)
+    step_s = usual_step(epoch_seconds(track["time"]))
+    joined = max(_JOINED_READINGS, np.nan_to_num(_JOINED_S / step_s))
     # A turn belongs to the line before it.
-    run = data.rover["run"].mask(data.rover["run"] < 0).ffill().fillna(-1).to_numpy()
+    run = track["run"].mask(track["run"] < 0).ffill().fillna(-1).to_numpy()
     starts = (
         (np.diff(rows, prepend=0) > joined)
         | changes(run[rows])
-        | changes(data.rover["series"].to_numpy()[rows])
+        | changes(track["series"].to_numpy()[rows])
     )
     for own in (rows[span] for span in slices(starts)):
         causes = [
@@ -90,5 +94,5 @@ def _segments(findings: list[Finding], data: MagneticData) -> Iterator[_Item]:
             for found, its in zip(findings, each, strict=True)
             if np.searchsorted(its, own[0]) < np.searchsorted(its, own[-1], "right")
         ]
-        path = _thinned(data.places[:, own[0] : own[-1] + 1].T)
-        yield _Item(data.rover["line"].iloc[own[0]] or "track", "segment", path, causes)
+        path = _thinned(places[:, own[0] : own[-1] + 1].T)
+        yield _Item(track["line"].iloc[own[0]] or "track", "segment", path, causes)

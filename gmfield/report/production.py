@@ -9,6 +9,7 @@ from gmfield.sampling import changes, epoch_seconds, usual_step
 from gmfield.store.store import Store
 from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.survey.magnetic.pipeline import magnetic_result, usable
+from gmfield.survey.magnetic.readings import Part
 
 # A working day ends at a break this long, and not at midnight UTC.
 DAY_BREAK_S = 6 * 3600
@@ -18,21 +19,27 @@ _WALKING_STEP_S = 10.0
 
 
 def production(store: Store) -> list[dict[str, Any]]:
-    readings, visits = magnetic_result(store).readings, gravity_result(store).occupations
-    counts = {"readings": 1, "sound": usable(readings), "line_m": _line_m(readings)}
-    parts = [readings[["time"]].assign(**counts)]
+    visits, counts = gravity_result(store).occupations, ("readings", "sound", "line_m")
+    parts = [_by_minute(part) for part in magnetic_result(store).readings.parts]
     if len(visits):
-        parts.append(visits[["time", "station"]].assign(visits=1))
+        parts.append(visits[["time", "station"]].assign(visits=1, end=visits["time"]))
     rows = pd.concat(parts).dropna(subset="time").sort_values("time")
-    rows = rows.reindex(columns=["time", *counts, "visits", "station"])
+    rows = rows.reindex(columns=["time", "end", *counts, "visits", "station"])
     day = np.cumsum(np.diff(epoch_seconds(rows["time"]), prepend=np.nan) > DAY_BREAK_S)
     sums = {name: (name, "sum") for name in (*counts, "visits")}
-    ends = {"start": ("time", "min"), "end": ("time", "max"), "stations": ("station", "nunique")}
+    ends = {"start": ("time", "min"), "end": ("end", "max"), "stations": ("station", "nunique")}
     days = rows.astype(dict.fromkeys(sums, float)).groupby(day).agg(**ends, **sums)
     return days.to_dict("records")
 
 
-def _line_m(readings: pd.DataFrame) -> pd.Series:
+def _by_minute(part: Part) -> pd.DataFrame:
+    rows = part.frame(["time"]).assign(readings=1, sound=usable(part), line_m=_line_m(part))
+    sums = {name: (name, "sum") for name in ("readings", "sound", "line_m")}
+    minutes = rows.groupby(rows["time"].dt.floor("min").rename(None))
+    return minutes.agg(time=("time", "min"), end=("time", "max"), **sums)
+
+
+def _line_m(readings: Part) -> pd.Series:
     """The step to each reading along its line; or, in a survey with no lines, along its track."""
     time_s, run = epoch_seconds(readings["time"]), readings["run"]
     usual_s = usual_step(time_s)

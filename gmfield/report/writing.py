@@ -20,10 +20,11 @@ from gmfield.report.channels import best_channels, channel_picture, depth_rows
 from gmfield.report.pictures import draw_base, embedded
 from gmfield.report.production import production
 from gmfield.store.store import Store
-from gmfield.survey.checks import check_survey, magnetic_data, remeasure_table
+from gmfield.survey.checks import check_survey, remeasure_table
 from gmfield.survey.flags import with_flags_text
 from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.survey.gravity.summary import gravity_summary
+from gmfield.survey.magnetic.check_data import magnetic_data
 from gmfield.survey.magnetic.pipeline import magnetic_result
 from gmfield.survey.magnetic.summary import magnetic_summary
 from gmfield.survey.planning import plan_progress

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from firmware_io.records import Kind, Role
 from gmfield.errors import InputError
 from gmfield.store.connection import Connection
+from gmfield.store.series import StoredSeries
 
 # The value of rename_station and rename_line is the new name; of retime, seconds to add.
 Action = Literal["reject", "restore", "rename_station", "rename_line", "retime"]
@@ -27,6 +28,15 @@ class Selection:
     end_ns: int | None = None
     # Set by a merge: the sources of the survey in which the edit was made.
     among_sources: list[int] | None = None
+
+    def takes(self, series: StoredSeries) -> bool:
+        """Whether any of this series' rows could be meant."""
+        return (
+            self.kind in (None, series.kind)
+            and self.role in (None, series.role)
+            and self.source_id in (None, series.source_id)
+            and (self.among_sources is None or series.source_id in self.among_sources)
+        )
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Readings as the pipeline sees them: every source joined, repeats left out, edits applied."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -8,17 +10,21 @@ from gmfield.store.edits import Edit, Selection
 from gmfield.store.encoding import TIME, concatenated
 from gmfield.store.events import Event
 from gmfield.store.overlap import repeated_rows
+from gmfield.store.pieces import Piece
 from gmfield.store.series import StoredSeries
 from gmfield.store.store import Store
 
 
-def load_frame(store: Store, kind: Kind, role: Role | None = None) -> pd.DataFrame:
+def load_frame(
+    store: Store, kind: Kind, role: Role | None = None, only: Sequence[Piece] | None = None
+) -> pd.DataFrame:
     """All rows of a kind: series in order of their first time, each in the order measured.
 
     `time`, `line`, `station`, `series`, `instrument`, `role` and `flag_rejected` are always
-    there. Missing text is "", and a flag that a source lacks is False.
+    there. Missing text is "", and a flag that a source lacks is False. Pieces of one series
+    in `only` must adjoin.
     """
-    loaded = sorted(edited_series(store, kind, role), key=lambda pair: pair[0].first_ns or 0)
+    loaded = sorted(edited_series(store, kind, role, only), key=lambda pair: pair[0].first_ns or 0)
     lengths = [len(columns["time"]) for _, columns in loaded]
     joined = concatenated([columns for _, columns in loaded] or [_completed({}, 0)])
     loaded = [(series, {}) for series, _ in loaded]  # frees the parts
@@ -37,23 +43,22 @@ def load_frame(store: Store, kind: Kind, role: Role | None = None) -> pd.DataFra
 
 
 def edited_series(
-    store: Store, kind: Kind | None, role: Role | None
-) -> list[tuple[StoredSeries, Columns]]:
+    store: Store, kind: Kind | None, role: Role | None, only: Sequence[Piece] | None = None
+) -> Iterator[tuple[StoredSeries, Columns]]:
     """The distinct rows of each series, with logged line names and then the edits applied."""
     with store.reading():
-        loaded = _distinct_rows(store, kind, role)
         edits = store.edits.active()
         line_events = store.events.all("line_start", "line_end")
         logged = {source.id for source in store.sources.all() if source.origin != "file"}
-    for series, columns in loaded:
-        if line_events and series.source_id in logged and series.role != "base":
-            own = series.source_id
-            _name_lines(
-                columns, [e for e in line_events if own in e.detail.get("among_sources", [own])]
-            )
-        for edit in edits:
-            _apply(edit, series, columns)
-    return loaded
+        for series, columns in _distinct_rows(store, kind, role, only):
+            if line_events and series.source_id in logged and series.role != "base":
+                own = series.source_id
+                _name_lines(
+                    columns, [e for e in line_events if own in e.detail.get("among_sources", [own])]
+                )
+            for edit in edits:
+                _apply(edit, series, columns)
+            yield series, columns
 
 
 def _name_lines(columns: Columns, events: list[Event]) -> None:
@@ -65,22 +70,30 @@ def _name_lines(columns: Columns, events: list[Event]) -> None:
 
 
 def _distinct_rows(
-    store: Store, kind: Kind | None, role: Role | None
-) -> list[tuple[StoredSeries, Columns]]:
+    store: Store, kind: Kind | None, role: Role | None, only: Sequence[Piece] | None
+) -> Iterator[tuple[StoredSeries, Columns]]:
     """Each series, less the rows that an earlier source already gave."""
-    whole: list[tuple[StoredSeries, Columns]] = []
-    distinct = []
-    for series in store.series.all(kind, role):
-        if series.row_count == 0:
-            continue
-        columns = store.series.columns(series.id)
-        earlier = [rows for other, rows in whole if _may_overlap(series, other)]
-        whole.append((series, columns))
-        new = ~repeated_rows(columns, earlier)
+    ids = None if only is None else {piece.series.id for piece in only}
+    wanted = [
+        s for s in store.series.all(kind, role) if s.row_count and (ids is None or s.id in ids)
+    ]
+    needed_again: list[tuple[StoredSeries, Columns]] = []
+    for place, series in enumerate(wanted):
+        columns = store.series.columns(series.id, _rows_within(series, only or ()))
+        new = ~repeated_rows(
+            columns, [c for other, c in needed_again if _may_overlap(series, other)]
+        )
+        if any(_may_overlap(later, series) for later in wanted[place + 1 :]):
+            needed_again.append((series, columns))
         if not new.all():
             columns = {name: values[new] for name, values in columns.items()}
-        distinct.append((series, _completed(columns, int(new.sum()))))
-    return distinct
+        yield series, _completed(columns, int(new.sum()))
+
+
+def _rows_within(series: StoredSeries, pieces: Sequence[Piece]) -> slice | None:
+    own = [piece for piece in pieces if piece.series.id == series.id]
+    start, stop = min((p.start for p in own), default=0), max((p.stop for p in own), default=0)
+    return slice(start, stop) if 0 < stop - start < series.row_count else None
 
 
 def count_distinct(store: Store, source_id: int) -> int:
@@ -126,13 +139,7 @@ def _repeated_text(texts: list[str], counts: list[int]) -> pd.Series:
 
 def selected(selection: Selection, series: StoredSeries, columns: Columns) -> np.ndarray:
     """A mask of the rows of one series that a selection names."""
-    applies = (
-        selection.kind in (None, series.kind)
-        and selection.role in (None, series.role)
-        and selection.source_id in (None, series.source_id)
-        and (selection.among_sources is None or series.source_id in selection.among_sources)
-    )
-    mask = np.full(len(columns["time"]), applies)
+    mask = np.full(len(columns["time"]), selection.takes(series))
     if selection.station is not None:
         mask &= columns["station"] == selection.station
     if selection.line is not None:

@@ -1,5 +1,6 @@
 """Decoded readings, kept for each source just as it gave them."""
 
+import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -95,19 +96,28 @@ class SeriesTable:
             )
             return [StoredSeries(**row | {"meta": json.loads(row["meta"])}) for row in rows]
 
-    def columns(self, series_id: int) -> Columns:
-        """Every row of one series, unedited."""
+    def columns(self, series_id: int, rows: slice | None = None) -> Columns:
+        """The rows of one series, unedited. Only a fast series can be read in part."""
         with self._connection.reading() as db:
             query = "SELECT layout, data FROM {} WHERE series_id = ? ORDER BY id"
             try:
                 if _keeps_records(db, series_id):
                     return encoding.from_records(db.execute(query.format("records"), [series_id]))
+                if rows:
+                    return _some_rows(db, series_id, rows)
                 return encoding.from_chunks(db.execute(query.format("chunks"), [series_id]))
             except (ValueError, TypeError, KeyError) as error:
                 raise SurveyFileError(
                     f"{self._connection.path} is damaged: some readings cannot be decoded. "
                     "gmfield check says which."
                 ) from error
+
+    def end_mark(self, series_id: int) -> str:
+        """Of a fast series. Rows are only ever appended, so this tells any two states apart."""
+        with self._connection.reading() as db:
+            query = "SELECT id, data FROM chunks WHERE series_id = ? ORDER BY id DESC LIMIT 1"
+            number, data = db.execute(query, [series_id]).fetchone()
+        return f"{number} {hashlib.sha256(data).hexdigest()}"
 
     def column_names(self, series_id: int) -> set[str]:
         with self._connection.reading() as db:
@@ -156,6 +166,19 @@ def _extend_summary(db: Database, series_id: int, columns: Columns, count: int) 
         "last_ns = coalesce(max(last_ns, :last), last_ns, :last) WHERE id = :id",
         {"count": count, "first": first, "last": last, "id": series_id},
     )
+
+
+def _some_rows(db: Database, series_id: int, rows: slice) -> Columns:
+    query = "SELECT {} FROM chunks WHERE series_id = ? {} ORDER BY id"
+    ids, counts = np.array(db.execute(query.format("id, row_count", ""), [series_id]).fetchall()).T
+    starts = np.cumsum(counts) - counts
+    first, last = np.searchsorted(starts, [rows.start, rows.stop - 1], "right") - 1
+    chunks = db.execute(
+        query.format("layout, data", "AND id BETWEEN ? AND ?"),
+        [series_id, int(ids[first]), int(ids[last])],
+    )
+    within = slice(rows.start - starts[first], rows.stop - starts[first])
+    return {name: values[within] for name, values in encoding.from_chunks(chunks).items()}
 
 
 def _last_chunks(db: Database, series_id: int, rows: int) -> Columns:

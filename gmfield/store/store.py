@@ -4,9 +4,10 @@ import sqlite3
 from contextlib import AbstractContextManager, closing
 from os import PathLike
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from gmfield.atomic import atomic_output
+from gmfield.store.cache import Cache
 from gmfield.store.connection import Connection, create_file
 from gmfield.store.documents import Documents
 from gmfield.store.edits import Edits
@@ -28,6 +29,9 @@ class Store:
         self.edits = Edits(connection)
         self.events = Events(connection)
         self.documents = Documents(connection)
+        self.cache = Cache(self.path.with_name(f"{self.path.name}-cache"))
+        # What has been derived in memory, and from which state of the survey.
+        self.results: tuple[object, dict[Any, dict[Any, Any]]] = None, {}
 
     @classmethod
     def open(

@@ -6,6 +6,7 @@ from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 from weakref import WeakValueDictionary
 
+from gmfield.store.cache import Entry
 from gmfield.store.store import Store
 
 Arguments = ParamSpec("Arguments")
@@ -13,7 +14,9 @@ Result = TypeVar("Result")
 
 _RESULTS_KEPT = 8
 _turns: "WeakValueDictionary[object, threading.Lock]" = WeakValueDictionary()
-_turns_lock = threading.Lock()
+_lock = threading.Lock()
+# For each kind of store, the one state of a survey whose results are held, and each function's.
+_held: dict[type, tuple[object, dict[Any, dict[Any, Any]]]] = {}
 
 
 def derived(
@@ -23,29 +26,36 @@ def derived(
 
     It sees one moment of the survey, however long it runs beside a logger.
     """
-    remembered: dict[Any, Result] = {}
 
     @wraps(compute)
     def lookup(store: Store, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        nonlocal remembered
         with store.reading():
-            revision = store.revision
-            key = (revision, args, tuple(sorted(kwargs.items())))
+            state, key = (store.revision, Entry.damage_count), (args, tuple(sorted(kwargs.items())))
+            with _lock:
+                known = _results_for(store, state).setdefault(compute, {})
+                turn = _turns.setdefault((compute, state, key), threading.Lock())
             # A page asks several things at once, and all but one wait for what they share.
-            with _turn_for((compute, key)):
-                # Replaced whole and never changed in place, so that reading needs no lock.
-                known = remembered
-                if key in known:
-                    return known[key]
-                remembered = {k: result for k, result in known.items() if k[0] == revision}
-                del known  # frees stale results before their successors are computed
+            with turn:
+                with _lock:
+                    if key in known:
+                        return known[key]
                 result = compute(store, *args, **kwargs)
-                remembered = dict([*remembered.items(), (key, result)][-_RESULTS_KEPT:])
+                with _lock:
+                    known[key] = result
+                    if len(known) > _RESULTS_KEPT:
+                        del known[next(iter(known))]
         return result
 
     return lookup
 
 
-def _turn_for(key: object) -> "threading.Lock":
-    with _turns_lock:
-        return _turns.setdefault(key, threading.Lock())
+def _results_for(store: Store, state: object) -> dict[Any, dict[Any, Any]]:
+    """A new state frees all stale results before their successors are computed.
+
+    A store that is still at work on an older state keeps that one's results to itself.
+    """
+    if store.results[0] != state:
+        if _held.get(type(store), (None,))[0] != state:
+            _held[type(store)] = state, {}
+        store.results = _held[type(store)]
+    return store.results[1]

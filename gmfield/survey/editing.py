@@ -40,7 +40,7 @@ def _found_line(store: Store, name: str) -> dict[str, Any]:
     from gmfield.survey.magnetic.pipeline import magnetic_result
 
     readings = magnetic_result(store).readings
-    time = readings["time"][readings["line"] == name].dropna()
+    time = readings.column("time", readings.joined(lambda p: p["line"] == name, bool)).dropna()
     return {"start_ns": time.min().value, "end_ns": time.max().value} if len(time) else {}
 
 

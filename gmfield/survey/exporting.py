@@ -1,6 +1,7 @@
 """A survey's results as tables, and as files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,35 +11,40 @@ from gmfield.errors import InputError
 from gmfield.sampling import changes, slices
 from gmfield.store.store import Store
 from gmfield.survey.checks import remeasure_table
-from gmfield.survey.flags import with_flags_text
+from gmfield.survey.flags import reasons_in, with_flags_text
 from gmfield.survey.gravity.corrections import CORRECTIONS
 from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.survey.gravity.underway import underway_readings
 from gmfield.survey.magnetic.crossings import survey_crossovers
 from gmfield.survey.magnetic.pipeline import STEPS, magnetic_result
+from gmfield.survey.magnetic.readings import Part, Readings
 from gmfield.survey.planning import plan_table
 from gmfield.survey.positions import POSITION_COLUMNS, survey_crs
+from gmfield.survey.progress import report
 from gmfield.survey.table_names import TableName
-from gmfield.tables.cells import with_degrees
+from gmfield.tables.cells import Pages, with_degrees
 from gmfield.tables.writing import write_table
 
 
 def _lines(store: Store) -> pd.DataFrame:
     """One row for each line, with its `path`; with no lines, one for each instrument's track."""
     result = magnetic_result(store)
-    placed = result.readings[result.readings["easting_m"].notna()]
-    placed = placed[placed["run"] >= 0] if len(result.lines) else placed
-    rows = []
-    for run in (
-        placed.iloc[span] for span in slices(changes(placed["run"]) | changes(placed["series"]))
-    ):
+    return pd.DataFrame(
+        [row for part in result.readings.parts for row in _runs(part, result.lines)]
+    )
+
+
+def _runs(part: Part, lines: pd.DataFrame) -> Iterator[dict[str, object]]:
+    placed = part.frame(["time", "line", "run", "series", "easting_m", "northing_m"])
+    placed = placed[placed["easting_m"].notna() & ((placed["run"] >= 0) | lines.empty)]
+    for span in slices(changes(placed["run"]) | changes(placed["series"])):
+        run = placed.iloc[span]
         path, number = run[["easting_m", "northing_m"]].to_numpy(), run["run"].iloc[0]
         row = {"line": run["line"].iloc[0], "kind": "track"}
         if number >= 0:
-            row["kind"] = "tie" if result.lines["tie"][number] else "line"
+            row["kind"] = "tie" if lines["tie"][number] else "line"
         row |= {"start_utc": run["time"].min(), "end_utc": run["time"].max(), "readings": len(run)}
-        rows.append(row | {"length_m": np.hypot(*np.diff(path, axis=0).T).sum(), "path": path})
-    return pd.DataFrame(rows)
+        yield row | {"length_m": np.hypot(*np.diff(path, axis=0).T).sum(), "path": path}
 
 
 def _occupations(store: Store) -> pd.DataFrame:
@@ -50,7 +56,9 @@ def _occupations(store: Store) -> pd.DataFrame:
 
 
 # Each table's source, the columns it always has, and those it has where they are filled.
-_TABLES: dict[TableName, tuple[Callable[[Store], pd.DataFrame], list[str], list[str]]] = {
+_TABLES: dict[
+    TableName, tuple[Callable[[Store], pd.DataFrame | Readings], list[str], list[str]]
+] = {
     "readings": (
         lambda store: magnetic_result(store).readings,
         [
@@ -159,6 +167,11 @@ _SHAPES = {"lines": _lines, "remeasure": remeasure_table, "plan": plan_table}
 
 def result_table(store: Store, name: TableName) -> pd.DataFrame:
     """A table as it is exported, with `flags` last."""
+    table = _exported(store, name)
+    return pd.concat(table.parts(), ignore_index=True).copy() if isinstance(table, Pages) else table
+
+
+def _exported(store: Store, name: TableName) -> pd.DataFrame | Pages:
     if name in _SHAPES:
         table, crs = _SHAPES[name](store).copy(), survey_crs(store)
         return with_degrees(table, crs) if crs else table
@@ -167,11 +180,17 @@ def result_table(store: Store, name: TableName) -> pd.DataFrame:
             f"There is no table {name!r}. Choose from {', '.join([*_TABLES, *_SHAPES])}."
         )
     source, always, optional = _TABLES[name]
-    frame = with_flags_text(source(store)).rename(columns={"time": "time_utc"})
-    filled = [
-        column for column in optional if column in frame and (frame[column].dropna() != "").any()
-    ]
-    return frame.reindex(columns=[*always, *filled, "flags"]).reset_index(drop=True)
+    whole = source(store)
+    parts = whole.parts if isinstance(whole, Readings) else [whole]
+    filled = [n for n in optional if any(n in p and (p[n].dropna() != "").any() for p in parts)]
+
+    def shown(part: pd.DataFrame | Part) -> pd.DataFrame:
+        wanted = ["time", *always, *filled, *(f"flag_{reason}" for reason in reasons_in(part))]
+        frame = part.frame(filter(part.__contains__, wanted)) if isinstance(part, Part) else part
+        frame = with_flags_text(frame).rename(columns={"time": "time_utc"})
+        return frame.reindex(columns=[*always, *filled, "flags"])
+
+    return Pages(partial(map, shown, parts), len(whole), partial(report, "Writing"))
 
 
 def export_table(
@@ -180,11 +199,12 @@ def export_table(
     """Write a table, by default the first with rows. Returns its name, rows written and not."""
     names: list[TableName] = [name] if name else ["readings", "stations", "underway"]
     for candidate in names:
-        table = result_table(store, candidate)
+        table = _exported(store, candidate)
+        count = table.count if isinstance(table, Pages) else len(table)
         # An empty re-measure list is good news, and must replace yesterday's.
-        if len(table) or candidate == "remeasure":
+        if count or candidate == "remeasure":
             written = write_table(table, path, survey_crs(store))
-            return candidate, written, len(table) - written
+            return candidate, written, count - written
     raise InputError(
         f"{store.path} has no {' or '.join(names[:2])} to export. Readings come from a magnetic "
         "rover and stations from gravity; gmfield process shows what there is."

@@ -1,10 +1,11 @@
 """The values of a survey that can be mapped, as points, grids, profiles and catalogues."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from gmfield.errors import InputError
@@ -15,6 +16,7 @@ from gmfield.grids.gridding import TENSION, make_grid, make_profile
 from gmfield.grids.lattice import Lattice
 from gmfield.grids.sources.fitting import fit_sources
 from gmfield.grids.transforms import find_transform, transform
+from gmfield.interpret.profiles import is_traverse
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
 from gmfield.survey.gravity.pipeline import gravity_result
@@ -33,66 +35,72 @@ class Points:
     unit: str
     easting_m: np.ndarray
     northing_m: np.ndarray
-    distance_m: np.ndarray
-    line: np.ndarray
     value: np.ndarray
     warnings: list[str]
-    height_m: np.ndarray
+    # Reads any other column at these points; NaN if there is none.
+    column: Callable[[str], np.ndarray]
+
+    @cached_property
+    def line(self) -> np.ndarray:
+        return self.column("line")
+
+    @property
+    def distance_m(self) -> np.ndarray:
+        return self.column("distance_m")
+
+    @property
+    def height_m(self) -> np.ndarray:
+        return self.column("height_m")
 
 
 @derived
-def _sound_rows(store: Store) -> dict[str, pd.DataFrame]:
-    readings, stations = magnetic_result(store).readings, gravity_result(store).stations
-    tables = dict.fromkeys(_MAGNETIC, readings[usable(readings)]) | dict.fromkeys(
-        _GRAVITY, stations
-    )
-    return {
-        name: table for name, table in tables.items() if name in table and table[name].notna().any()
-    }
-
-
 def channels(store: Store) -> list[str]:
     """The channels that have values, best first."""
-    return list(_sound_rows(store))
+    parts, stations = magnetic_result(store).readings.parts, gravity_result(store).stations
+    return [
+        *(n for n in _MAGNETIC if any(n in p and p[n][usable(p)].notna().any() for p in parts)),
+        *(name for name in _GRAVITY if name in stations and stations[name].notna().any()),
+    ]
+
+
+def survey_points(store: Store, channel: str | None = None) -> Points:
+    """A channel's values, less those flagged as unsound."""
+    with store.reading():
+        if not (names := channels(store)):
+            raise InputError("There are no sound readings with a position. Check gmfield process.")
+        if channel and channel not in names:
+            raise InputError(f"There are no values of {channel}. Choose from {', '.join(names)}.")
+        return _points(store, channel or names[0])
 
 
 @derived
-def survey_points(store: Store, channel: str | None = None) -> Points:
-    """A channel's values, less those flagged as unsound."""
-    tables = _sound_rows(store)
-    if not tables:
-        raise InputError("There are no sound readings with a position. Check gmfield process.")
-    channel = channel or next(iter(tables))
-    if channel not in tables:
-        raise InputError(f"There are no values of {channel}. Choose from {', '.join(tables)}.")
-    rows = tables[channel].dropna(subset=channel)
-    warnings = []
+def _points(store: Store, channel: str) -> Points:
+    readings, stations = magnetic_result(store).readings, gravity_result(store).stations
+    if is_magnetic := channel in _MAGNETIC:
+        sound, known = usable(readings), readings.joined(lambda p: p[channel].notna(), bool)
+    else:
+        sound, known = np.ones(len(stations), dtype=bool), stations[channel].notna().to_numpy()
+    warnings, rows = [], sound & known
+
+    def column(name: str) -> np.ndarray:
+        if is_magnetic:
+            return readings.column(name, rows).to_numpy()
+        missing = "" if name == "line" else np.nan
+        return stations.reindex(columns=[name], fill_value=missing)[name].to_numpy()[rows]
+
     if channel == "field_nt":
         warnings.append("field_nt is not corrected for the field's variation with time.")
-    if left_out := len(tables[channel]) - len(rows):
+    if left_out := np.count_nonzero(sound & ~known):
         warnings.append(
             f"{left_out:,} rows have no {channel} and are left out; their flags say why."
         )
-    place = (
-        rows.reindex(columns=["easting_m", "northing_m", "distance_m", "height_m"])
-        .to_numpy(dtype=float)
-        .T
-    )
-    if unplaced := int(np.isnan(place[[0, 2]]).all(axis=0).sum()):
+    east, north = column("easting_m"), column("northing_m")
+    if np.isnan(east).any() and (
+        unplaced := np.sum(np.isnan(east) & np.isnan(column("distance_m")))
+    ):
         warnings.append(f"{unplaced:,} rows have no easting and are left out. Check survey.crs.")
-    line = rows.reindex(columns=["line"], fill_value="")["line"].to_numpy()
-    unit = "nT" if channel in _MAGNETIC else "mGal"
-    return Points(
-        channel,
-        unit,
-        place[0],
-        place[1],
-        place[2],
-        line,
-        rows[channel].to_numpy(),
-        warnings,
-        place[3],
-    )
+    unit = "nT" if is_magnetic else "mGal"
+    return Points(channel, unit, east, north, column(channel), warnings, column)
 
 
 def survey_grid(
@@ -158,19 +166,30 @@ def _described(store: Store, points: Points, data: xr.DataArray) -> xr.DataArray
     """With its name and unit and, as far as they are known, its CRS and main field."""
     data = data.rename(points.channel).assign_attrs(units=points.unit)
     crs = survey_crs(store)
+    if "easting" in data.coords and _is_traverse(points):
+        guess = "The readings follow one line, so the slope across it is a guess."
+        data.attrs["warnings"] = [*data.attrs.get("warnings", ()), guess]
     if crs and ("easting" in data.coords or "easting_m" in data.attrs):
         data.attrs["crs"] = crs.to_string()
     return data.assign_attrs(survey_main_field(store, data)) if points.unit == "nT" else data
+
+
+def _is_traverse(points: Points) -> bool:
+    some = slice(None, None, 1 + len(points.value) // 100_000)
+    places = np.column_stack([points.easting_m[some], points.northing_m[some]])
+    return is_traverse(places, points.column("line")[some])
 
 
 def survey_main_field(store: Store, place: xr.DataArray) -> dict[str, float]:
     """As stated, or else IGRF at the place that the array's attrs or axes give; or nothing."""
     if (stated := stated_main_field(store)) or "crs" not in place.attrs:
         return stated
-    readings = magnetic_result(store).readings
-    # Only a time that gave an IGRF is a real date.
-    times = readings["time"][readings["igrf_nt"].notna()].to_numpy()
-    return main_field_at(place, times[len(times) // 2]) if len(times) else {}
+    parts = magnetic_result(store).readings.parts
+    for part in [*parts[len(parts) // 2 :], *parts[: len(parts) // 2]]:
+        # Only a time that gave an IGRF is a real date.
+        if len(times := part["time"][part["igrf_nt"].notna()].to_numpy()):
+            return main_field_at(place, times[len(times) // 2])
+    return {}
 
 
 def survey_field(

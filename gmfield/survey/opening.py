@@ -8,6 +8,7 @@ from firmware_io.files.document import ReadOptions
 from gmfield.errors import InputError
 from gmfield.identity import is_survey
 from gmfield.scratch import scratch_folder
+from gmfield.store.cache import Cache
 from gmfield.store.store import Store
 from gmfield.survey.importing import ImportedFile, import_files
 
@@ -25,6 +26,7 @@ def survey_or_file(path: Path, options: ReadOptions) -> Iterator[tuple[Store, li
         survey = folder / "file.gmf"
         imported = import_files(survey, [path], options)
         with Store.open(survey) as store:
+            store.cache = Cache(None)
             if store.series.all("gravity"):
                 raise InputError(
                     f"{path} holds a gravimeter's raw readings, which need reducing. Import them "

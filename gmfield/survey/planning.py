@@ -1,5 +1,6 @@
 """The plan kept in a survey, and progress against it."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -69,7 +70,7 @@ def shapes_in_survey(store: Store, file: Path, crs: str | None = None) -> Paths:
     """A file's shapes in the survey's CRS, which they settle if it has no positions yet."""
     paths, own = read_shapes(file, crs)
     if own and not survey_crs(store):
-        if _measured(store)["easting_m"].notna().any():
+        if any(measured["easting_m"].notna().any() for measured in _measured(store)):
             raise InputError(
                 f"{file} is on a map, but the survey is on a local grid. Set survey.crs."
             )
@@ -93,21 +94,26 @@ def _moved(paths: Paths, source: CRS | None, target: CRS | None) -> Paths:
     return [(name, part) for (name, _), part in zip(paths, parts, strict=True)]
 
 
-def _measured(store: Store) -> pd.DataFrame:
-    readings, stations = magnetic_result(store).readings, gravity_result(store).stations
+def _measured(store: Store) -> Iterator[pd.DataFrame]:
     names = ["station", "easting_m", "northing_m"]
-    return pd.concat([readings.loc[usable(readings), names], stations[names]])
+    for part in magnetic_result(store).readings.parts:
+        yield part.frame(names)[usable(part)]
+    yield gravity_result(store).stations[names]
 
 
 @derived
 def plan_progress(store: Store) -> Progress | None:
     if not (plan := survey_plan(store)):
         return None
-    measured = _measured(store)
-    places = measured[["easting_m", "northing_m"]].dropna().to_numpy(dtype=float)
-    step_m = np.median(np.hypot(*np.diff(places[:50_000], axis=0).T)) if len(places) > 1 else 0.0
-    names = set(measured["station"].unique())
-    return plan.progress(places, names, float(np.clip(step_m, 0.01, 2 * plan.spacing_m)))
+    thinned, names, steps_m = [], set(), []
+    for measured in _measured(store):
+        places = measured[["easting_m", "northing_m"]].dropna().to_numpy(dtype=float)
+        if len(places):
+            apart_m = np.hypot(*np.diff(places[:50_000], axis=0).T) if len(places) > 1 else 0
+            steps_m.append(float(np.clip(np.median(apart_m), 0.01, 2 * plan.spacing_m)))
+            thinned.append(places[:: max(1, int(0.1 * plan.reach_m / steps_m[-1]))].copy())
+        names |= {name for name, _ in plan.stations} & set(measured["station"].unique())
+    return plan.progress(np.vstack([np.empty((0, 2)), *thinned]), names, [*steps_m, 0.01][0])
 
 
 def plan_table(store: Store) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """Where each reading was taken, in degrees and in the survey's CRS."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from pyproj import CRS
@@ -14,11 +16,13 @@ from gmfield.coordinates import (
 )
 from gmfield.sampling import bracketed, changes, epoch_seconds, slices
 from gmfield.store.frames import load_frame
+from gmfield.store.pieces import Piece, pieces_of, retimed_ns
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
 from gmfield.survey.flags import flagged
 
 POSITION_COLUMNS = ("longitude", "latitude", "easting_m", "northing_m", "height_m")
+_LONG_TRACK_ROWS = 1_000_000
 
 
 @derived
@@ -49,12 +53,14 @@ def survey_crs(store: Store) -> CRS | None:
     return None
 
 
-@derived
-def located(store: Store, kind: Kind, role: Role | None = None) -> pd.DataFrame:
+def located(
+    store: Store, kind: Kind, role: Role | None = None, only: Sequence[Piece] | None = None
+) -> pd.DataFrame:
     """`load_frame` with every position column, and `flag_no_fix` where there is no position."""
-    frame = _with_both_coordinates(store, load_frame(store, kind, role))
-    if kind != "fixes":
-        _fill_from_fixes(store, frame)
+    with store.reading():
+        frame = _with_both_coordinates(store, load_frame(store, kind, role, only))
+        if kind != "fixes":
+            _fill_from_fixes(store, frame)
     placed = np.isfinite(frame["easting_m"]) | np.isfinite(frame["longitude"])
     if "distance_m" in frame:
         placed |= np.isfinite(frame["distance_m"])
@@ -98,13 +104,29 @@ def _fill_from_fixes(store: Store, frame: pd.DataFrame) -> None:
     lacking = np.isnan(frame["easting_m"]) & np.isnan(frame["longitude"]) & frame["time"].notna()
     if not lacking.any():
         return
-    fixes = located(store, "fixes")
-    fixes = fixes[~flagged(fixes, "no_fix", "rejected") & fixes["time"].notna()]
     for at_base in (False, True):
-        track = fixes[(fixes["role"] == "base") == at_base].sort_values("time", kind="stable")
         rows = (lacking & ((frame["role"] == "base") == at_base)).to_numpy()
-        if len(track) and rows.any():
+        if not rows.any():
+            continue
+        time = frame["time"][rows]
+        near = fixes_between(store, time.min().value, time.max().value, at_base)
+        fixes = located(store, "fixes", None, near)
+        fixes = fixes[~flagged(fixes, "no_fix", "rejected") & fixes["time"].notna()]
+        if len(fixes):
+            track = fixes.sort_values("time", kind="stable")
             _interpolate_track(frame, rows, track, store.settings["survey.max_fix_gap_s"])
+
+
+def fixes_between(store: Store, first_ns: int, last_ns: int, at_base: bool = False) -> list[Piece]:
+    """The tracks that could place a reading of these times."""
+    slack_ns = retimed_ns(store) + round(store.settings["survey.max_fix_gap_s"] * 1e9)
+    return [
+        piece
+        for series in store.series.all("fixes")
+        if series.row_count and (series.role == "base") == at_base
+        for piece in pieces_of(store, series, _LONG_TRACK_ROWS)
+        if piece.overlaps(first_ns - slack_ns, last_ns + slack_ns)
+    ]
 
 
 def _interpolate_track(

@@ -14,7 +14,6 @@ from gmfield.interpret.wording import target_row, target_table
 from gmfield.plain import plain
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
-from gmfield.survey.magnetic.pipeline import magnetic_result, usable
 from gmfield.survey.maps import survey_catalogue, survey_main_field, survey_points
 from gmfield.survey.positions import survey_crs
 
@@ -25,11 +24,8 @@ def survey_site(store: Store, channel: str | None = None) -> Site:
     places = np.column_stack([points.easting_m, points.northing_m])
     is_magnetic = points.unit == "nT"
     usual_m = store.settings[f"depth.{'magnetic' if is_magnetic else 'gravity'}_clearance_m"]
-    clearance_m = np.full(len(places), np.nan if usual_m is None else usual_m)
-    readings = magnetic_result(store).readings
-    if is_magnetic and "clearance_m" in readings:
-        read_m = readings[usable(readings)].dropna(subset=points.channel)["clearance_m"].to_numpy()
-        clearance_m = np.where(np.isfinite(read_m), read_m, clearance_m)
+    read_m = points.column("clearance_m")
+    clearance_m = np.where(np.isfinite(read_m), read_m, np.nan if usual_m is None else usual_m)
     return Site(
         points.channel,
         points.unit,

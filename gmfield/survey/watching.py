@@ -1,11 +1,13 @@
 """The checks, run again and again on the last minutes of a survey that is being logged."""
 
 import time
+from dataclasses import replace
 
 import pandas as pd
 
 from firmware_io.records import Columns, Kind, Role
 from gmfield.qc.findings import Finding
+from gmfield.store.cache import Cache
 from gmfield.store.connection import Connection
 from gmfield.store.series import SeriesTable, StoredSeries
 from gmfield.store.store import Store
@@ -28,7 +30,7 @@ class _RecentSeries(SeriesTable):
             for group in {(series.kind, series.role) for series in every}
         }
         return [
-            series
+            replace(series, row_count=_recent_rows(series))
             for series in every
             if kind in (None, series.kind) and role in (None, series.role)
             if series.kind in ("gravity", "stations", "corrections")
@@ -36,19 +38,25 @@ class _RecentSeries(SeriesTable):
             > newest_ns[series.kind, series.role] - _WINDOW_S[series.role] * 10**9
         ]
 
-    def columns(self, series_id: int) -> Columns:
+    def columns(self, series_id: int, rows: slice | None = None) -> Columns:
         series = next(series for series in super().all() if series.id == series_id)
         if series.kind not in ("magnetic", "fixes"):
             return super().columns(series_id)
-        span_s = max(((series.last_ns or 0) - (series.first_ns or 0)) / 1e9, 1e-3)
-        rows = min(int(series.row_count * _WINDOW_S[series.role] / span_s) + 1, _MOST_ROWS)
-        return self.last_rows(series_id, rows)
+        return self.last_rows(series_id, _recent_rows(series))
+
+
+def _recent_rows(series: StoredSeries) -> int:
+    if series.kind not in ("magnetic", "fixes"):
+        return series.row_count
+    span_s = max(((series.last_ns or 0) - (series.first_ns or 0)) / 1e9, 1e-3)
+    in_window = int(series.row_count * _WINDOW_S[series.role] / span_s) + 1
+    return min(in_window, series.row_count, _MOST_ROWS)
 
 
 class _RecentStore(Store):
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection)
-        self.series = _RecentSeries(connection)
+        self.series, self.cache = _RecentSeries(connection), Cache(None)
 
     @property
     def revision(self) -> str:

@@ -1,11 +1,37 @@
 """Values as every table format wants them: rounded numbers, and times as text."""
 
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
+
 import numpy as np
 import pandas as pd
 from pyproj import CRS
 
+from gmfield import _core
 from gmfield.coordinates import WGS84, reproject
-from gmfield.errors import InputError
+
+_ROWS_AT_ONCE = 50_000
+
+
+class Pages:
+    """A table that may be too large to hold, as `printable` frames; always at least one."""
+
+    def __init__(
+        self,
+        parts: Callable[[], Iterable[pd.DataFrame]],
+        count: int,
+        progress: Callable[[float], None] | None = None,
+    ) -> None:
+        self.parts, self.count, self.progress = parts, count, progress
+
+    def __iter__(self) -> Iterator[pd.DataFrame]:
+        done = 0
+        for part in self.parts():
+            for start in range(0, max(len(part), 1), _ROWS_AT_ONCE):
+                yield (page := printable(part.iloc[start : start + _ROWS_AT_ONCE]))
+                done += len(page)
+                if self.progress and self.count > _ROWS_AT_ONCE:
+                    self.progress(done / self.count)
 
 
 def printable(table: pd.DataFrame) -> pd.DataFrame:
@@ -22,7 +48,26 @@ def printable(table: pd.DataFrame) -> pd.DataFrame:
             columns[name] = column.round(9 if str(name).endswith("itude") else 5)
         else:
             columns[name] = column.fillna("").astype(str)
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, index=table.index).reset_index(drop=True)
+
+
+def text_rows(
+    page: pd.DataFrame, separator: str, missing: str, written: Callable[[str], str]
+) -> list[str]:
+    """Each row as a line. `written` makes a text fit for the format; times need no such care."""
+    cells = []
+    for is_number, names in groupby(page, key=lambda name: page[name].dtype.kind == "f"):
+        if is_number:
+            numbers = np.ascontiguousarray(page[list(names)].to_numpy(dtype=float).T)
+            cells.append(_core.number_rows(numbers, separator, missing).split("\n")[:-1])
+            continue
+        for name in names:
+            if name.endswith("_utc"):
+                cells.append([text or missing for text in page[name].tolist()])
+            else:
+                codes, texts = pd.factorize(page[name])
+                cells.append(np.array([*map(written, texts)], dtype=object)[codes].tolist())
+    return list(map(separator.join, zip(*cells, strict=True)))
 
 
 def with_degrees(table: pd.DataFrame, crs: CRS | None) -> pd.DataFrame:
@@ -32,11 +77,3 @@ def with_degrees(table: pd.DataFrame, crs: CRS | None) -> pd.DataFrame:
         longitude, latitude = reproject(*place, crs, WGS84) if crs else (np.nan, np.nan)
         table = table.assign(**{f"{end}longitude": longitude, f"{end}latitude": latitude})
     return table
-
-
-def require_degrees(table: pd.DataFrame, crs: CRS | None, format_name: str) -> None:
-    if crs is None if "path" in table else len(table) and table["longitude"].isna().all():
-        raise InputError(
-            f"{format_name} needs longitude and latitude, which these rows lack. Set survey.crs "
-            "if their eastings are in a known CRS, or export to .csv."
-        )

@@ -1,22 +1,30 @@
 """Geosoft XYZ: rows split by blanks, under a marker for each line."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
 from pyproj import CRS
 
+from gmfield.sampling import changes, slices
+from gmfield.tables.cells import Pages, text_rows
 
-def write_xyz(table: pd.DataFrame, path: Path, crs: CRS | None) -> None:
+
+def _word(text: str) -> str:
+    return re.sub(r'[\s,;"]|^/', "_", text) or "*"
+
+
+def write_xyz(pages: Pages, path: Path, crs: CRS | None) -> None:
     """Blanks within text become underscores, and a missing value is *."""
-    words = {
-        name: column.str.replace(r'[\s,;"]|^/', "_", regex=True).replace("", "*")
-        for name, column in table.items()
-        if column.dtype.kind != "f"
-    }
-    rows = table.assign(**words)
-    line = rows.pop("line") if "line" in rows else pd.Series("*", rows.index)
     with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.write(f"/ CRS: {' '.join(str(crs or 'local grid').split())}\n/ {' '.join(rows)}\n")
-        for _, run in rows.groupby((line != line.shift()).cumsum()):
-            file.write(f"Line {line[run.index[0]].replace('*', '0')}\n")
-            run.to_csv(file, sep=" ", na_rep="*", header=False, index=False, lineterminator="\n")
+        marked = None
+        for number, page in enumerate(pages):
+            line = page.pop("line") if "line" in page else pd.Series("", page.index)
+            if number == 0:
+                file.write(f"/ CRS: {' '.join(str(crs or 'local grid').split())}\n")
+                file.write(f"/ {' '.join(page)}\n")
+            rows = text_rows(page, " ", "*", _word)
+            for run in slices(changes(line)):
+                if (name := _word(line[run.start])) != marked:
+                    file.write(f"Line {(marked := name).replace('*', '0')}\n")
+                file.write("\n".join([*rows[run], ""]))

@@ -8,7 +8,7 @@ from pyproj import CRS
 from gmfield.atomic import atomic_output
 from gmfield.errors import InputError
 from gmfield.tables import features, gdf2, geopackage, geosoft_xyz, sheets
-from gmfield.tables.cells import printable
+from gmfield.tables.cells import Pages
 
 _WRITERS = {
     ".csv": sheets.write_csv,
@@ -26,7 +26,7 @@ _MAP_WRITERS = {
 ENDINGS = (*_WRITERS, *_MAP_WRITERS)
 
 
-def write_table(table: pd.DataFrame, path: Path, crs: CRS | None) -> int:
+def write_table(table: pd.DataFrame | Pages, path: Path, crs: CRS | None) -> int:
     """Returns the number of rows written, which for GPX is only those with a position.
 
     A row is a point, or a line if the table has a `path` of eastings and northings, shaped (n, 2).
@@ -34,11 +34,13 @@ def write_table(table: pd.DataFrame, path: Path, crs: CRS | None) -> int:
     ending = path.suffix.lower()
     if ending not in ENDINGS:
         raise InputError(f"{path}: a table's name must end in one of {', '.join(ENDINGS)}.")
-    if ending in _WRITERS:
-        table = table.drop(columns="path", errors="ignore")
+    if isinstance(table, pd.DataFrame):
+        whole = table.drop(columns="path", errors="ignore") if ending in _WRITERS else table
+        table = Pages(lambda: [whole], len(whole))
     with atomic_output(path) as draft:
-        (_WRITERS | _MAP_WRITERS)[ending](
-            table if ending == ".csv" else printable(table), draft, crs
-        )
-    placed_only = ending == ".gpx" and "path" not in table
-    return int(table["longitude"].count()) if placed_only else len(table)
+        (_WRITERS | _MAP_WRITERS)[ending](table, draft, crs)
+    if ending != ".gpx":
+        return table.count
+    return sum(
+        len(part) if "path" in part else int(part["longitude"].count()) for part in table.parts()
+    )

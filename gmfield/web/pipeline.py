@@ -13,6 +13,7 @@ def _load() -> None:
     with _LOADING:
         for name in ("checks", "exporting", "importing", "maps", "models", "targets"):
             import_module(f"gmfield.survey.{name}")
+        import_module("scipy.signal")
 
 
 NEEDS_PIPELINE = [Depends(_load)]

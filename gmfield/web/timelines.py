@@ -42,16 +42,14 @@ class Timelines:
 
 
 def _load(store: Store, role: Role) -> Samples:
-    parts = [rows for _, rows in edited_series(store, "magnetic", role) if "field_nt" in rows]
-    if not parts:
-        return np.empty(0), np.empty(0)
-    time, field_nt, rejected = (
-        np.concatenate([rows.pop(name) for rows in parts])
-        for name in ("time", "field_nt", "flag_rejected")
-    )
-    del parts
-    field_nt[rejected] = np.nan
-    return in_time_order(time, field_nt)
+    most = sum(series.row_count for series in store.series.all("magnetic", role))
+    time, field_nt, end = np.empty(most, "M8[ns]"), np.empty(most), 0
+    for _, rows in edited_series(store, "magnetic", role):
+        if "field_nt" in rows:
+            own = slice(end, end := end + len(rows["time"]))
+            time[own] = rows["time"]
+            field_nt[own] = np.where(rows["flag_rejected"], np.nan, rows["field_nt"])
+    return in_time_order(time[:end], field_nt[:end])
 
 
 def in_time_order(time: np.ndarray, values: np.ndarray) -> Samples:

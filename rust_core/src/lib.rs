@@ -4,4 +4,5 @@ pub mod crossovers;
 pub mod depth;
 pub mod fields;
 pub mod grids;
+pub mod text;
 pub mod watch;

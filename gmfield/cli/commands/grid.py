@@ -9,7 +9,7 @@ from gmfield.cli import map_options as mapping
 from gmfield.cli import read_options as reading
 from gmfield.cli.app import JsonOption, PlotOption, app
 from gmfield.cli.grid_summary import summary, summary_text
-from gmfield.cli.output import print_json, print_warnings, progress_bar
+from gmfield.cli.output import print_json, print_warnings, progress_bar, working
 from gmfield.errors import InputError
 
 
@@ -52,11 +52,8 @@ def grid_command(
     as_json: JsonOption = False,
 ) -> None:
     """Grid the readings, and write the grid, a map, or both. A grid file is taken as it is."""
-    import numpy as np
-
     from gmfield.grids.reading import is_grid_file
     from gmfield.identity import is_survey
-    from gmfield.interpret.profiles import is_traverse
     from gmfield.survey.maps import sources_grid, survey_grid, survey_points
 
     mapping.check_figure_name(plot)
@@ -81,14 +78,11 @@ def grid_command(
                     fitting = {"depth_m": source_depth, "damping": damping, "progress": progress}
                     grid = sources_grid(store, given.channel, cell, heights, blank, **fitting)
             else:
-                grid = survey_grid(store, given.channel, cell, tension, blank)
+                with working("Gridding"):
+                    grid = survey_grid(store, given.channel, cell, tension, blank)
         found = mapping.Source(
             grid, warnings + points.warnings + grid.attrs.get("warnings", []), points
         )
-        if is_traverse(np.column_stack([points.easting_m, points.northing_m]), points.line):
-            found.warnings.append(
-                "The readings follow one line, so the slope across it is a guess."
-            )
     if out:
         from gmfield.grids.files import write_grid
 

@@ -1,13 +1,15 @@
 """Terrain corrections for a survey's stations, from its DEMs and typed Hammer zones."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from gmfield.gravity.terrain import hammer_mgal, terrain_correction
+from gmfield.gravity.terrain import Terrain, hammer_mgal, terrain_correction
 from gmfield.naming import counted
 from gmfield.settings.gravity import HAMMER_ZONES, hammer_heights_m
 from gmfield.store.store import Store
-from gmfield.survey import costly
+from gmfield.survey import progress
 from gmfield.survey.dems import survey_dems
 from gmfield.survey.gravity.names import by_station
 
@@ -32,10 +34,13 @@ def with_terrain(store: Store, stations: pd.DataFrame, notes: list[str]) -> pd.D
             "curvature": settings["gravity.terrain_curvature"],
             "sea_water": settings["gravity.sea_water"],
         }
-        found = costly.remembered(
+        report = partial(progress.report, "Terrain")
+        kept = store.cache.remembered(
+            "gravity_terrain",
             [inputs, list(options.values())],
-            lambda: terrain_correction(*inputs, **options, progress=costly.report),
+            lambda: (vars(terrain_correction(*inputs, **options, progress=report)), None),
         )
+        found = Terrain(**{name: kept[name] for name in kept.names})
         reached = np.isfinite(found.correction_mgal)
         terrain_mgal[rows[reached]] = (typed_mgal[rows] + found.correction_mgal)[reached]
         reach_m[rows] = np.maximum(typed_m[rows], found.reach_m)

@@ -1,6 +1,8 @@
 """The variation at each rover reading: from bases, a control point, or the instrument itself."""
 
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from gmfield.sampling import changes, epoch_seconds, interpolated, slices
 from gmfield.store.store import Store
 from gmfield.survey.flags import flagged
 from gmfield.survey.magnetic.cleaning import UNSOUND
+from gmfield.survey.magnetic.readings import Part, Readings
 from gmfield.survey.positions import located
 
 _MOVES = {
@@ -99,63 +102,68 @@ def _on_one_level(
 
 
 def diurnal_nt(
-    store: Store, readings: pd.DataFrame, base: pd.DataFrame, notes: list[str]
+    store: Store, readings: Readings, base: pd.DataFrame, notes: list[str]
 ) -> np.ndarray:
-    time_s, source = epoch_seconds(readings["time"]), store.settings["magnetic.variation"]
-    used = base.dropna(subset="variation_nt")
+    source, used = store.settings["magnetic.variation"], base.dropna(subset="variation_nt")
     if source == "none":
         found = np.zeros(len(readings))
     elif store.settings["magnetic.control_point"] and (source == "control" or used.empty):
-        found = _from_control(store, readings, time_s, notes)
+        found = _from_control(store, readings, notes)
     else:
-        found = _from_bases(store, readings, used, time_s)
-    if "instrument_corrected_nt" in readings:
-        own = (readings["field_nt"] - readings["instrument_corrected_nt"]).to_numpy()
+        records = [_Record.of(own) for _, own in used.groupby("series")]
+        found = readings.joined(partial(_from_bases, store, records, _Record.of(used)))
+    for part in (part for part in readings.parts if "instrument_corrected_nt" in part):
+        own = (part["field_nt"] - part["instrument_corrected_nt"]).to_numpy()
         # Where the instrument overwrote its reading, or no base covers it, its correction stands.
-        kept = (own == 0) | (np.isnan(found) & np.isfinite(own))
+        kept = (own == 0) | (np.isnan(found[part.rows]) & np.isfinite(own))
         if kept.any():
             notes.append("Readings that the instrument corrected keep its correction and datum.")
-        found = np.where(kept, own, found)
+        found[part.rows][kept] = own[kept]
     return found
 
 
-def _from_bases(
-    store: Store, readings: pd.DataFrame, base: pd.DataFrame, time_s: np.ndarray
-) -> np.ndarray:
+class _Record(NamedTuple):
+    time_s: np.ndarray
+    variation_nt: np.ndarray
+    place_m: np.ndarray
+
+    @classmethod
+    def of(cls, base: pd.DataFrame) -> "_Record":
+        place_m = base[["easting_m", "northing_m"]].median().to_numpy()
+        return cls(epoch_seconds(base["time"]), base["variation_nt"].to_numpy(), place_m)
+
+
+def _from_bases(store: Store, records: list[_Record], joined: _Record, part: Part) -> np.ndarray:
     how = store.settings["magnetic.base_interpolation"], store.settings["magnetic.base_max_gap_s"]
-    blend = store.settings["magnetic.bases"] == "blend"
+    blend, time_s = store.settings["magnetic.bases"] == "blend", epoch_seconds(part["time"])
     total, weight = np.zeros((2, len(time_s)))
     order = np.argsort(time_s, kind="stable")
     ordered_s = time_s[order]
-    for _, own in base.groupby("series"):
-        base_s = epoch_seconds(own["time"])
+    for base_s, variation_nt, place_m in records:
         rows = order[
             np.searchsorted(ordered_s, base_s[0]) : np.searchsorted(ordered_s, base_s[-1], "right")
         ]
-        values = variation.variation_at(time_s[rows], base_s, own["variation_nt"].to_numpy(), *how)
-        share = np.isfinite(values) * (
-            _nearness(readings.iloc[rows], own) if blend else weight[rows] == 0
-        )
-        total[rows] += share * np.nan_to_num(values)
-        weight[rows] += share
+        if len(rows):
+            values = variation.variation_at(time_s[rows], base_s, variation_nt, *how)
+            nearness = _nearness(part, place_m)[rows] if blend else weight[rows] == 0
+            share = np.isfinite(values) * nearness
+            total[rows] += share * np.nan_to_num(values)
+            weight[rows] += share
     found = np.divide(total, weight, out=np.full(len(total), np.nan), where=weight > 0)
     # One file may end just before the next begins.
-    lacking = np.isnan(found)
-    record = epoch_seconds(base["time"]), base["variation_nt"].to_numpy()
-    found[lacking] = variation.variation_at(time_s[lacking], *record, *how)
+    if (lacking := np.isnan(found)).any():
+        found[lacking] = variation.variation_at(time_s[lacking], *joined[:2], *how)
     return found
 
 
-def _nearness(readings: pd.DataFrame, base: pd.DataFrame) -> np.ndarray:
+def _nearness(part: Part, place_m: np.ndarray) -> np.ndarray:
     """The inverse square of the distance in km; as at 1 km, where either has no position."""
-    names = ["easting_m", "northing_m"]
-    apart_km = np.hypot(*(readings[names] - base[names].median()).to_numpy().T) / 1000
+    apart_km = np.hypot(part["easting_m"] - place_m[0], part["northing_m"] - place_m[1]) / 1000
     return 1 / np.maximum(np.nan_to_num(apart_km, nan=1.0), 1e-3) ** 2
 
 
-def _from_control(
-    store: Store, readings: pd.DataFrame, time_s: np.ndarray, notes: list[str]
-) -> np.ndarray:
+def _from_control(store: Store, readings: Readings, notes: list[str]) -> np.ndarray:
+    time_s = epoch_seconds(readings["time"])
     settings, point = store.settings, store.settings["magnetic.control_point"]
     there = (readings["station"] == point).to_numpy()
     place = pd.to_numeric(pd.Series(point.split(",")), errors="coerce").to_numpy()

@@ -1,5 +1,8 @@
 """The rover's own signal: flags, calibration, compensation, filters and decimation."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -8,31 +11,40 @@ from gmfield.magnetics.filters import filtered, sections
 from gmfield.magnetics.fluxgate import calibrated
 from gmfield.magnetics.spikes import rover_spikes
 from gmfield.sampling import changes, epoch_seconds, slices, usual_step
-from gmfield.store.store import Store
 from gmfield.survey.flags import flagged
 
 UNSOUND = ("rejected", "dropout", "poor_quality")
 AXES = ["bx_nt", "by_nt", "bz_nt"]
 _COMPASS = ["compass_x", "compass_y", "compass_z"]
+CALIBRATIONS = ("calibration", "compensation")
+CLEANING_SETTINGS = [
+    f"magnetic.{name}"
+    for name in ("rover_spike_nt", "sensor_spacing_m", "low_pass_hz", "mains_hz", "decimate")
+]
 
 
-def cleaned(store: Store, readings: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def cleaned(
+    readings: pd.DataFrame,
+    settings: Mapping[str, Any],
+    calibrations: Mapping[str, Any],
+    notes: list[str],
+) -> pd.DataFrame:
     """Adds a column for each step that is on, and clean_nt, the field less them all."""
     readings = readings.assign(clean_nt=readings["field_nt"])
-    _apply_calibrations(store, readings, notes)
+    _apply_calibrations(readings, calibrations, notes)
     time_s, field_nt = epoch_seconds(readings["time"]), readings["clean_nt"].to_numpy()
     sound = np.isfinite(field_nt) & ~flagged(readings, *UNSOUND)
     spikes = np.zeros(len(readings), dtype=bool)
-    least_nt = store.settings["magnetic.rover_spike_nt"]
+    least_nt = settings["magnetic.rover_spike_nt"]
     for run in slices(changes(readings["series"])):
         own = sound[run]
         spikes[run][own] = rover_spikes(time_s[run][own], field_nt[run][own], least_nt)
     readings["flag_spike"] = spikes
-    if (spacing_m := store.settings["magnetic.sensor_spacing_m"]) and "field2_nt" in readings:
+    if (spacing_m := settings["magnetic.sensor_spacing_m"]) and "field2_nt" in readings:
         second = readings["field2_nt"].where(readings["field2_nt"].between(10_000, 250_000))
         readings["gradient_nt_m"] = ((second - readings["field_nt"]) / spacing_m).where(sound)
-    _filter(store, readings, time_s, sound & ~spikes & np.isfinite(time_s), notes)
-    every = store.settings["magnetic.decimate"]
+    _filter(settings, readings, time_s, sound & ~spikes & np.isfinite(time_s), notes)
+    every = settings["magnetic.decimate"]
     return readings.iloc[::every].reset_index(drop=True) if every > 1 else readings
 
 
@@ -49,15 +61,17 @@ def _remove(readings: pd.DataFrame, name: str, rows: np.ndarray, values_nt: np.n
     readings["clean_nt"] -= np.where(rows, column, 0.0)
 
 
-def _apply_calibrations(store: Store, readings: pd.DataFrame, notes: list[str]) -> None:
-    for kind in ("calibration", "compensation"):
-        for instrument, kept in store.documents.all(kind).items():
+def _apply_calibrations(
+    readings: pd.DataFrame, calibrations: Mapping[str, Any], notes: list[str]
+) -> None:
+    for kind in CALIBRATIONS:
+        for instrument, kept in calibrations[kind].items():
             own = (readings["instrument"] == instrument).to_numpy()
             axes, time_s = platform_axes(readings), epoch_seconds(readings["time"])
             rows = own & np.isfinite(axes).all(axis=1)
             if not rows.any():
-                continue
-            if kind == "calibration":
+                error_nt = np.empty(0)
+            elif kind == "calibration":
                 true = calibrated(kept["parameters"], axes[rows])
                 readings.loc[rows, AXES] = true
                 error_nt = readings["field_nt"].to_numpy()[rows] - np.linalg.norm(true, axis=1)
@@ -72,10 +86,14 @@ def _apply_calibrations(store: Store, readings: pd.DataFrame, notes: list[str]) 
 
 
 def _filter(
-    store: Store, readings: pd.DataFrame, time_s: np.ndarray, sound: np.ndarray, notes: list[str]
+    settings: Mapping[str, Any],
+    readings: pd.DataFrame,
+    time_s: np.ndarray,
+    sound: np.ndarray,
+    notes: list[str],
 ) -> None:
     low_pass_hz, mains_hz, every = (
-        store.settings[f"magnetic.{name}"] for name in ("low_pass_hz", "mains_hz", "decimate")
+        settings[f"magnetic.{name}"] for name in ("low_pass_hz", "mains_hz", "decimate")
     )
     if not (low_pass_hz or mains_hz or every > 1):
         return

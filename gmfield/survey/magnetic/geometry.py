@@ -1,40 +1,41 @@
-"""A survey's readings in lines, and at the place where the sensor really was."""
+"""A survey's readings in lines."""
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from gmfield.coordinates import WGS84, reproject
 from gmfield.magnetics import lines
-from gmfield.magnetics.direction import estimate_lag_s, sensor_places
 from gmfield.magnetics.layout import Layout
 from gmfield.sampling import changes, epoch_seconds, slices, usual_step
-from gmfield.store.store import Store
-from gmfield.survey.flags import flagged
+from gmfield.survey.flags import Table, flagged
 from gmfield.survey.magnetic.cleaning import UNSOUND
-from gmfield.survey.positions import survey_crs
+from gmfield.survey.magnetic.readings import Part, Readings
 
-_PLACE = ["easting_m", "northing_m", "height_m"]
+PLACE = ["easting_m", "northing_m", "height_m"]
 # Readings further apart in time are stations, not a track.
 _CONTINUOUS_S = 5.0
+# A season's lines are compared on about this many readings, but no fewer than this on each.
+_MOST_COMPARED, _LEAST_ON_LINE = 1_000_000, 400
 
 
-def usable(readings: pd.DataFrame) -> np.ndarray:
+def usable(readings: Table) -> np.ndarray:
     """A mask of the readings fit for a map or a profile."""
     return ~flagged(readings, *UNSOUND, "spike", "no_fix", "calibration", *lines.ASIDE)
 
 
 def track_of(readings: pd.DataFrame, rows: np.ndarray) -> lines.Track:
-    east, north, height = (readings[name].to_numpy()[rows] for name in _PLACE)
+    east, north, height = (readings[name].to_numpy()[rows] for name in PLACE)
     starts = changes(readings["series"].to_numpy()[rows])
     return lines.unbroken(east, north, height, epoch_seconds(readings["time"])[rows], starts)
 
 
-def in_lines(store: Store, readings: pd.DataFrame) -> pd.DataFrame:
-    """Adds `run`, each reading's row in the table of lines that is returned, or -1."""
+def in_lines(readings: pd.DataFrame, mode: str) -> pd.DataFrame:
+    """Adds `own_run`, each reading's row in the table of lines that is returned, or -1."""
     placed = np.flatnonzero(readings["easting_m"].notna() & ~flagged(readings, "calibration"))
     codes, names = pd.factorize(readings["line"])
-    east, north = (readings[name].to_numpy()[placed] for name in _PLACE[:2])
-    mode, runs, unsplit = store.settings["magnetic.lines"], [], np.zeros(len(placed), dtype=bool)
+    east, north = (readings[name].to_numpy()[placed] for name in PLACE[:2])
+    runs, unsplit = [], np.zeros(len(placed), dtype=bool)
     for run in slices(changes(codes[placed]) | changes(readings["series"].to_numpy()[placed])):
         named = names[codes[placed[run.start]]] != ""
         if mode == "off" or (mode == "file" and named and _is_one_way(east[run], north[run])):
@@ -52,19 +53,37 @@ def in_lines(store: Store, readings: pd.DataFrame) -> pd.DataFrame:
             if (rows := (aside == code) & np.isfinite(track.time_s)).any():
                 readings[f"flag_{reason}"] = np.isin(np.arange(len(readings)), placed[found[rows]])
     runs.sort(key=lambda run: run.start)
-    table = lines.described(east, north, runs)
     number = np.full(len(readings), -1, dtype=np.int32)
     for row, run in enumerate(runs):
         number[placed[run.start] : placed[run.stop - 1] + 1] = row
+    readings["own_run"] = number
     own = names[codes[placed[[run.start for run in runs]]]]
-    made = np.where(table["tie"], "T", "L") + (table.groupby("tie").cumcount() + 1).to_numpy(
-        dtype=str
-    )
-    table["name"] = np.where(own == "", made, own)
-    readings["run"] = number
-    if (unnamed := (number >= 0) & (readings["line"] == "")).any():
-        readings["line"] = readings["line"].mask(unnamed, table["name"].array.take(number))
+    return lines.measured(east, north, runs).assign(name=own)
+
+
+def name_lines(readings: Readings, tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """All the parts' lines in one table. Adds `line`, and `run`, which counts in that table."""
+    table = lines.arranged(pd.concat([t for t in tables if len(t)] or tables, ignore_index=True))
+    number = (table.groupby("tie").cumcount() + 1).to_numpy(dtype=str)
+    own = table["name"].to_numpy(dtype=str)
+    table["name"] = np.where(own == "", np.where(table["tie"], "T", "L") + number, own)
+    start = 0
+    for part, its in zip(readings.parts, tables, strict=True):
+        part.runs = slice(start, start := start + len(its))
+        unnamed = (own[part.runs] == "").any()
+        part.derive("line", partial(_line, table["name"].array[part.runs] if unnamed else None))
+    readings.derive("run", _run)
     return table
+
+
+def _run(part: Part) -> np.ndarray:
+    own = part["own_run"].to_numpy()
+    return own + np.int32(part.runs.start) * (own >= 0)
+
+
+def _line(names: pd.api.extensions.ExtensionArray | None, part: Part) -> pd.Series:
+    line, run = part["own_line"], part["own_run"].to_numpy()
+    return line if names is None else line.mask((run >= 0) & (line == ""), names.take(run))
 
 
 def _is_one_way(east: np.ndarray, north: np.ndarray) -> bool:
@@ -74,40 +93,37 @@ def _is_one_way(east: np.ndarray, north: np.ndarray) -> bool:
     return bool(walked_m <= 2 * np.hypot(np.ptp(east), np.ptp(north)))
 
 
+def on_lines(readings: Table) -> np.ndarray:
+    return usable(readings) & (readings["run"].to_numpy() >= 0)
+
+
+def thinned(readings: Readings, table: pd.DataFrame, mask: np.ndarray) -> np.ndarray:
+    """A mask of rows on lines; for a season, less all but an even few and both ends of each."""
+    if len(readings.parts) == 1:
+        return mask
+    most, kept = max(_LEAST_ON_LINE, _MOST_COMPARED // max(len(table), 1)), np.zeros_like(mask)
+    for part in readings.parts:
+        rows = np.flatnonzero(mask[part.rows])
+        for run in slices(changes(part["own_run"].to_numpy()[rows])):
+            places = np.linspace(run.start, run.stop - 1, min(run.stop - run.start, most))
+            kept[part.rows][rows[places.round().astype(int)]] = True
+    return kept
+
+
 def layout_of(
-    readings: pd.DataFrame, table: pd.DataFrame, values: np.ndarray
+    readings: pd.DataFrame | Readings, table: pd.DataFrame, values: np.ndarray
 ) -> tuple[Layout, np.ndarray]:
-    """The sound readings that lie on lines and have a value, and their rows."""
-    rows = np.flatnonzero(usable(readings) & (readings["run"] >= 0) & np.isfinite(values))
-    east, north, height = (readings[name].to_numpy()[rows] for name in _PLACE)
-    time_s, run = epoch_seconds(readings["time"])[rows], readings["run"].to_numpy()[rows]
-    return Layout(east, north, height, time_s, run, table), rows
+    """The sound readings that lie on lines and have a value, `thinned`; and their rows."""
+    mask = on_lines(readings) & np.isfinite(values)
+    if isinstance(readings, Readings):
+        mask = thinned(readings, table, mask)
+    return layout_at(readings, table, mask), np.flatnonzero(mask)
 
 
-def move_to_sensor(
-    store: Store, readings: pd.DataFrame, table: pd.DataFrame, values: np.ndarray, notes: list[str]
-) -> float:
-    """Adds shift_east_m and shift_north_m, and moves the positions by them. Returns the lag."""
-    settings, lag_s = store.settings, store.settings["magnetic.lag_s"]
-    timed = readings
-    if lag_s and readings["time"].isna().all():
-        notes.append("There are no times, so the lag is counted in readings.")
-        timed = readings.assign(time=pd.to_datetime(np.arange(len(readings)), unit="s"))
-    if lag_s == "auto":
-        layout, rows = layout_of(timed, table, values)
-        lag_s = estimate_lag_s(layout, values[rows])
-        if lag_s is None:
-            notes.append("No lag could be estimated. It needs lines run both ways.")
-    offsets_m = [
-        settings[f"magnetic.{name}_m"] for name in ("layback", "offset_forward", "offset_right")
-    ]
-    if lag_s or any(offsets_m):
-        placed = readings["easting_m"].notna().to_numpy()
-        was = readings[_PLACE[:2]].to_numpy(copy=True)
-        track = track_of(timed, np.flatnonzero(placed))
-        readings.loc[placed, _PLACE] = sensor_places(track, lag_s or 0.0, *offsets_m).T
-        readings[["shift_east_m", "shift_north_m"]] = readings[_PLACE[:2]].to_numpy() - was
-        if crs := survey_crs(store):
-            degrees = reproject(readings["easting_m"], readings["northing_m"], crs, WGS84)
-            readings["longitude"], readings["latitude"] = degrees
-    return lag_s or 0.0
+def layout_at(readings: pd.DataFrame | Readings, table: pd.DataFrame, mask: np.ndarray) -> Layout:
+    names = [*PLACE, "time", "run"]
+    rows = (
+        readings.frame(names, mask) if isinstance(readings, Readings) else readings.loc[mask, names]
+    )
+    east, north, height, time, run = (rows[name].to_numpy() for name in names)
+    return Layout(east, north, height, epoch_seconds(time), run, table)

@@ -4,14 +4,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gmfield.qc.magnetic_base import hours_apart_finding
 from gmfield.store.store import Store
 from gmfield.survey.flags import flag_counts
+from gmfield.survey.magnetic.checking import clock_notes
 from gmfield.survey.magnetic.crossings import survey_crossovers
 from gmfield.survey.magnetic.pipeline import STEPS, magnetic_result, usable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_MOST_DRAWN = 500_000
 
 
 def magnetic_summary(store: Store) -> dict[str, Any]:
@@ -19,7 +21,7 @@ def magnetic_summary(store: Store) -> dict[str, Any]:
     readings, ties = result.readings, int(result.lines["tie"].sum())
     summary: dict[str, Any] = {
         "readings": len(readings),
-        "corrected": int(readings["corrected_nt"].count()),
+        "corrected": sum(int(part["corrected_nt"].count()) for part in readings.parts),
         "base_readings": len(result.base),
         "datum_nt": result.datum_nt,
         "lines": len(result.lines) - ties,
@@ -33,9 +35,8 @@ def magnetic_summary(store: Store) -> dict[str, Any]:
         summary["crossover_rms_nt"] = rms
     if "heading_nt" in readings:
         summary["heading_range_nt"] = np.ptp(readings["heading_nt"])
-    clock = hours_apart_finding(readings, result.base, store.settings["magnetic.base_max_gap_s"])
     facts = {name: value for name, value in result.facts.items() if name != "energy_curve"}
-    notes = [*result.notes, *(f"{found.message} {found.action}" for found in clock or ())]
+    notes = [*result.notes, *clock_notes(store)]
     return summary | facts | {"flags": flag_counts(readings), "notes": notes}
 
 
@@ -44,13 +45,20 @@ def steps_figure(store: Store) -> "Figure | None":
     from gmfield.magnetics.drawing import Step, draw_steps
 
     result = magnetic_result(store)
-    readings, sound = result.readings, usable(result.readings) & np.isfinite(result.best_nt)
+    drawn = np.zeros(len(result.readings), dtype=bool)
+    drawn[:: 1 + len(drawn) // _MOST_DRAWN] = True
+    on_line = drawn
+    if len(result.lines):
+        on_line = result.readings["run"].to_numpy() == result.lines["readings"].argmax()
+    drawn = drawn | on_line
+    readings, best_nt = result.readings.frame(None, drawn), result.best_nt[drawn]
+    sound = usable(readings) & np.isfinite(best_nt)
     if not sound.any():
         return None
     filled = [name for name in STEPS if name in readings and readings[name][sound].notna().all()]
     if readings["anomaly_nt"].isna().all():
         filled = [name for name in filled if name != "igrf_nt"]
-    values = np.where(sound, result.best_nt + readings[filled].sum(axis=1), np.nan)
+    values = np.where(sound, best_nt + readings[filled].sum(axis=1), np.nan)
     now = readings[["easting_m", "northing_m"]].to_numpy().T
     places = (
         now - readings.reindex(columns=["shift_east_m", "shift_north_m"], fill_value=0).to_numpy().T
@@ -68,12 +76,7 @@ def steps_figure(store: Store) -> "Figure | None":
                 (name.removesuffix("_nt").replace("igrf", "IGRF"), values, after, places, places)
             )
             values = after
-    run = readings["run"].to_numpy()
-    on_line = (
-        np.flatnonzero(run == np.bincount(run[run >= 0]).argmax())
-        if (run >= 0).any()
-        else [0, len(run) - 1]
-    )
+    first, last = np.flatnonzero(on_line[drawn])[[0, -1]]
     energy = result.facts.get("energy_curve")
-    curve = (energy[0], energy[1], result.facts["terrain_radius_m"]) if energy else None
-    return draw_steps(steps, slice(on_line[0], on_line[-1] + 1), curve) if steps else None
+    curve = (energy[0], energy[1], result.facts["terrain_radius_m"]) if energy is not None else None
+    return draw_steps(steps, slice(first, last + 1), curve) if steps else None

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from firmware_io.records import Kind, Role
 from gmfield.errors import InputError
+from gmfield.sampling import changes
 from gmfield.store.edits import Action, Selection
 from gmfield.store.frames import edited_series
 from gmfield.store.store import Store
@@ -100,18 +101,16 @@ def undo(path: SurveyPath, number: int) -> list[Edit]:
 @router.get("/names")
 def names(path: SurveyPath) -> Names:
     """The lines and stations that an edit can name, in the order measured."""
+    lines, stations = dict[str, None](), dict[str, None]()
     with Store.open(path) as store:
-        loaded = edited_series(store, None, None)
-
-    def distinct(column: str, kinds: tuple[str, ...]) -> list[str]:
-        texts = [rows[column] for series, rows in loaded if series.kind in kinds]
-        changes = (n for text in texts for n in [*text[:1], *text[1:][text[1:] != text[:-1]]])
-        return [str(name) for name in dict.fromkeys(changes) if name]
-
-    return Names(
-        lines=distinct("line", ("magnetic", "gravity")),
-        stations=distinct("station", ("gravity", "stations")),
-    )
+        for series, rows in edited_series(store, None, None):
+            for found, column, kinds in (
+                (lines, "line", ("magnetic", "gravity")),
+                (stations, "station", ("gravity", "stations")),
+            ):
+                if series.kind in kinds:
+                    found |= dict.fromkeys(rows[column][changes(rows[column])].tolist())
+    return Names(lines=list(filter(None, lines)), stations=list(filter(None, stations)))
 
 
 def _value(change: Change) -> str | float | None:

@@ -76,7 +76,7 @@ def change(path: SurveyPath, texts: dict[str, str | None]) -> Effect:
         before = _Results(store)
         store.settings.update(texts)
         after = _Results(store)
-    changes = [_change(name, before.columns.get(name), new) for name, new in after.columns.items()]
+    changes = [_change(name, before.column(name), after.column(name)) for name in after.columns]
     return Effect(
         columns=[one for one in changes if one.changed],
         flags_before=before.flags,
@@ -107,7 +107,8 @@ class _Results:
         from gmfield.survey.gravity.pipeline import gravity_result
         from gmfield.survey.magnetic.pipeline import magnetic_result
 
-        self.columns: dict[str, np.ndarray] = {}
+        # The table that each is in, since a season's columns are read only when compared.
+        self.columns: dict[str, Any] = {}
         self.flags: dict[str, int] = {}
         self.verdict: str | None = None
         self.problem: str | None = None
@@ -121,14 +122,17 @@ class _Results:
             return
         for table, unit in zip(tables, ("_nt", "_mgal"), strict=True):
             wanted = [str(name) for name in table if str(name).endswith(unit)]
-            self.columns |= {name: table[name].to_numpy(dtype=float) for name in wanted}
+            self.columns |= {name: table for name in wanted if name not in ("clean_nt", "given_nt")}
             for reason, count in flag_counts(table).items():
                 self.flags[reason] = self.flags.get(reason, 0) + count
 
+    def column(self, name: str) -> np.ndarray:
+        return self.columns[name][name].to_numpy(float) if name in self.columns else np.empty(0)
 
-def _change(name: str, old: np.ndarray | None, new: np.ndarray) -> ColumnChange:
+
+def _change(name: str, old: np.ndarray, new: np.ndarray) -> ColumnChange:
     # A logger may have added rows meanwhile; they are no effect of the setting.
-    old = np.full(len(new), np.nan) if old is None else old[: len(new)]
+    old = np.full(len(new), np.nan) if not len(old) else old[: len(new)]
     new = new[: len(old)]
     moved = np.abs(new - old)
     moved = moved[np.isfinite(moved)]

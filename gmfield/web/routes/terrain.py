@@ -51,15 +51,20 @@ def start(work: Work, texts: dict[str, str | None]) -> Job:
 
 
 def _correct(survey: Path, scratch: Path, texts: dict[str, str | None], control: Control) -> Any:
-    from gmfield.survey import costly
     from gmfield.survey.gravity.pipeline import gravity_result
     from gmfield.survey.magnetic.pipeline import magnetic_result
+    from gmfield.survey.progress import reporting_to
 
     # On a copy, since the page would otherwise start on the same work as soon as it saw the change.
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         with Store.open(survey) as store:
             store.copy_to(Path(folder) / survey.name)
-        with Store.open(Path(folder) / survey.name) as trial, costly.reporting_to(control.progress):
+        with (
+            Store.open(Path(folder) / survey.name) as trial,
+            reporting_to(lambda _, done: control.progress(done)),
+        ):
+            # What is worked out here is then waiting for the survey itself.
+            trial.cache = store.cache
             trial.settings.update(texts)
             magnetic, gravity = magnetic_result(trial), gravity_result(trial)
     corrections = [
@@ -68,14 +73,10 @@ def _correct(survey: Path, scratch: Path, texts: dict[str, str | None], control:
         if name in table and len(known := table[name].dropna())
     ]
     control.progress(1.0)
-    return {"corrections": corrections, "notes": magnetic.notes + gravity.notes}, costly.results()
+    return {"corrections": corrections, "notes": magnetic.notes + gravity.notes}
 
 
-def _take_effect(survey: Path, texts: dict[str, str | None], outcome: Any) -> Any:
-    from gmfield.survey import costly
-
-    shown, results = outcome
-    costly.adopt(results)
+def _take_effect(survey: Path, texts: dict[str, str | None], shown: Any) -> Any:
     with Store.open(survey) as store:
         store.settings.update(texts)
     return shown

@@ -5,6 +5,7 @@ mod depth;
 mod fields;
 mod grids;
 mod lines;
+mod text;
 mod trees;
 mod watching;
 
@@ -20,6 +21,8 @@ mod _core {
     use crate::grids::{block_means, curvature_surface, peak_basins};
     #[pymodule_export]
     use crate::lines::crossovers;
+    #[pymodule_export]
+    use crate::text::number_rows;
     #[pymodule_export]
     use crate::trees::{LayerTree, PointTree};
 }

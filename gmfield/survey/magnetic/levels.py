@@ -1,0 +1,61 @@
+"""The errors that show only between lines: crossovers, heading, level and microlevel."""
+
+import numpy as np
+import pandas as pd
+
+from gmfield.magnetics.crossovers import AROUND, at_rows, crossing_rows, misfits
+from gmfield.magnetics.direction import heading_errors_nt
+from gmfield.magnetics.layout import runs_of, usual_step_m
+from gmfield.magnetics.levelling import level_errors_nt
+from gmfield.magnetics.microlevelling import corrugation_nt
+from gmfield.store.store import Store
+from gmfield.survey.magnetic.geometry import layout_at, layout_of, on_lines
+from gmfield.survey.magnetic.readings import Readings
+
+LINE_STEPS = ("heading", "level", "microlevel")
+
+
+def crossovers_of(
+    readings: Readings, lines: pd.DataFrame, values: np.ndarray
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """Found among all the readings. Its rows count among those near a crossing, which follow."""
+    mask = on_lines(readings) & np.isfinite(values)
+    track = np.empty((3, np.count_nonzero(mask)))
+    for axis, name in zip(track, ("easting_m", "northing_m", "run"), strict=True):
+        axis[:] = readings.column(name, mask)
+    step_m = usual_step_m(lines, runs_of(track[2]))
+    pairs, is_near = crossing_rows(track, step_m), np.zeros(track.shape[1], dtype=bool)
+    del track, axis
+    is_near[np.clip(pairs.astype(int)[..., None] + AROUND, 0, len(is_near) - 1)] = True
+    pairs = np.searchsorted(np.flatnonzero(is_near), pairs.astype(int)) + pairs % 1
+    mask[mask.copy()] = is_near
+    found = misfits(layout_at(readings, lines, mask), values[mask], pairs, step_m)
+    return found, np.flatnonzero(mask)
+
+
+def line_errors_nt(
+    store: Store, step: str, readings: Readings, lines: pd.DataFrame, values: np.ndarray
+) -> np.ndarray | None:
+    """For each reading; None where there are too few lines or crossings."""
+    layout, rows = layout_of(readings, lines, values)
+    if len(layout.side_by_side) < (5 if step == "microlevel" else 1):
+        return None
+    if step == "microlevel":
+        limits = (store.settings[f"magnetic.microlevel_{n}"] for n in ("length_m", "limit_nt"))
+        errors = corrugation_nt(layout, values[rows], *limits)
+    else:
+        crossovers, near = crossovers_of(readings, lines, values)
+        for name in ("line_row", "tie_row") if len(crossovers) else ():
+            among_all = at_rows(near, crossovers[name].to_numpy())
+            crossovers[name] = np.interp(among_all, rows, np.arange(len(rows)))
+        if step == "level" and len(crossovers):
+            errors = level_errors_nt(layout, crossovers, store.settings["magnetic.level"])
+        elif (
+            step == "level"
+            or (by_line := heading_errors_nt(layout, values[rows], crossovers)) is None
+        ):
+            return None
+        else:
+            errors = by_line[layout.line]
+    # A reading that is flagged or thinned away takes its neighbours' correction.
+    return readings.joined(lambda part: np.interp(np.r_[part.rows], rows, errors))
