@@ -1,5 +1,6 @@
 """One crew's survey into another's, with nothing twice and no edit reaching the other's data."""
 
+import hashlib
 import json
 from dataclasses import dataclass, field
 from typing import Any
@@ -41,30 +42,57 @@ def _insert(db: Database, table: str, row: Row) -> int:
     return db.execute(query, list(row.values())).lastrowid or 0
 
 
-def _size(db: Database, source_id: int) -> tuple[int, int]:
-    rows = "SELECT coalesce(sum(row_count), 0) FROM series WHERE source_id = ?"
-    pieces = "SELECT count(*) FROM raw WHERE source_id = ?"
-    return db.execute(pieces, [source_id]).fetchone()[0], db.execute(rows, [source_id]).fetchone()[
-        0
-    ]
+def _size(db: Database, source_id: int) -> tuple[int, int, int]:
+    """In bytes, pieces and decoded rows."""
+    raw = "SELECT total(length(data)), count(*) FROM raw WHERE source_id = ?"
+    rows = "SELECT total(row_count) FROM series WHERE source_id = ?"
+    size, pieces = db.execute(raw, [source_id]).fetchone()
+    return int(size), pieces, int(db.execute(rows, [source_id]).fetchone()[0])
+
+
+def _beginning(db: Database, source_id: int, size: int) -> bytes:
+    """A digest of its first bytes."""
+    digest = hashlib.sha256()
+    for (data,) in db.execute("SELECT data FROM raw WHERE source_id = ? ORDER BY id", [source_id]):
+        digest.update(data[: max(size, 0)])
+        size -= len(data)
+    return digest.digest()
+
+
+def _counterpart(ours: Database, theirs: Database, source: Row, merged: Merged) -> Row | None:
+    """Our source of the same content; or that began with it, if one is the start of the other."""
+    if same := list(ours.query("SELECT * FROM sources WHERE sha256 = :sha256", source)):
+        return same[0]
+    query = "SELECT * FROM sources WHERE (name, added_ns) = (:name, :added_ns)"
+    for known in (alike := list(ours.query(query, source))):
+        size = min(_size(ours, known["id"])[0], _size(theirs, source["id"])[0])
+        if _beginning(ours, known["id"], size) == _beginning(theirs, source["id"], size):
+            return known
+    if alike:
+        merged.warnings.append(
+            f"{source['name']} went on differently in each survey. Both are kept, and the "
+            "readings they share count once, with our edits."
+        )
+    return None
 
 
 def _merge_source(
     ours: Database, theirs: Database, source: Row, crs: str | None, merged: Merged
 ) -> int:
-    """A file is known by its content, and a logging run by when it began."""
-    query = "SELECT * FROM sources WHERE sha256 = :sha256 OR (name, added_ns) = (:name, :added_ns)"
-    known = next(iter(list(ours.query(query, source))), None)
-    held = _size(ours, known["id"]) if known else (0, 0)
-    if known and (source["sha256"] or held >= _size(theirs, source["id"])):
+    known = _counterpart(ours, theirs, source, merged)
+    held = _size(ours, known["id"]) if known else (0, 0, 0)
+    is_same_file = known and source["sha256"] and known["sha256"] == source["sha256"]
+    if known and (is_same_file or held >= _size(theirs, source["id"])):
         if known["options"] != source["options"]:
             merged.warnings.append(f"{source['name']} was read with other options; ours were kept.")
         return known["id"]
-    # A copy taken while logging holds only the start of its run.
+    # A copy taken while logging or following a file holds only its start.
     source_id = known["id"] if known else _insert(ours, "sources", source)
+    change = "sha256 = :sha256, options = :options, notes = :notes"
+    ours.execute(f"UPDATE sources SET {change} WHERE id = :id", source | {"id": source_id})
     merged.sources += 1
-    later = "SELECT * FROM raw WHERE source_id = ? ORDER BY id LIMIT -1 OFFSET ?"
-    for piece in theirs.query(later, [source["id"], held[0]]):
+    ours.execute("DELETE FROM raw WHERE source_id = ?", [source_id])
+    for piece in theirs.query("SELECT * FROM raw WHERE source_id = ? ORDER BY id", [source["id"]]):
         _insert(ours, "raw", piece | {"source_id": source_id})
     ours.execute("DELETE FROM series WHERE source_id = ?", [source_id])
     for series in list(theirs.query("SELECT * FROM series WHERE source_id = ?", [source["id"]])):

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import gmfield
+from firmware_io.files.document import ReadOptions
+from gmfield.acquire.follow import Follower
 from gmfield.store.store import Store
 from tests.surveys import add_series, at
 
@@ -59,6 +61,26 @@ def test_a_copy_taken_while_logging_is_completed_and_lines_keep_their_crews(cli,
         sorted(zip(table["line"], table["field_nt"], strict=True))
         == [("a", 51_000)] * 2 + [("b", 53_000)] * 2
     )
+
+
+@pytest.mark.parametrize(
+    ("ours", "expected"), [("", [1, 2, 3]), ("4", [1, 2, 3, 4]), ("3", [1, 2, 3])]
+)
+def test_a_followed_file_that_grew_after_a_copy_loses_nothing(cli, tmp_path, ours, expected):
+    def follow(survey, seconds):
+        rows = [f"2024-03-15T10:00:0{second}Z,5100{second}\n" for second in seconds]
+        file.write_text("".join(["time_utc,field_nt\n", *rows]), "ascii")
+        Follower(survey, file, ReadOptions(role="rover")).poll(last=True)
+
+    file, first, copy = (tmp_path / name for name in ("log.csv", "first.gmf", "copy.gmf"))
+    follow(first, "12")
+    shutil.copyfile(first, copy)
+    follow(first, "123")
+    follow(copy, "12" + ours)
+    assert ("went on differently" in cli("merge", copy, first).stderr) == (ours == "4")
+    cli("merge", copy, first)
+    cli("check", copy)
+    assert sorted(gmfield.Survey(copy).readings()["field_nt"] - 51_000) == expected
 
 
 @pytest.mark.parametrize(
