@@ -76,7 +76,8 @@ def _data_file_of(path: Path) -> Path:
 def is_wanted(path: PurePath) -> bool:
     """Whether a path within a folder or an archive may be a field file."""
     hidden = any(part.startswith((".", "~$")) or part.lower() in _CLUTTER for part in path.parts)
-    return not hidden and not path.name.lower().endswith((".gmf", ".gmf-wal", ".gmf-shm"))
+    is_ours = path.name.lower().endswith((".gmf", ".gmf-wal", ".gmf-shm"))
+    return not (hidden or is_ours or path.parent.name.lower().endswith(".gmf-cache"))
 
 
 def _check_size(name: object, size: int) -> None:

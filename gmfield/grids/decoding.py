@@ -2,12 +2,10 @@
 
 import re
 import struct
-import tempfile
 import warnings
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +13,7 @@ import numpy as np
 from firmware_io.files.unpacking import FieldFile
 from gmfield.errors import InputError
 from gmfield.grids.geosoft import geosoft_placing, geosoft_values, is_geosoft
+from gmfield.scratch import scratch_folder
 
 # How the file starts, our name for the format, and GDAL's driver. No other driver is let near it.
 _FORMATS = (
@@ -85,9 +84,9 @@ def _geosoft(data: bytes) -> Raster:
 def _by_gdal(file: FieldFile, name: str, driver: str) -> Raster:
     import rasterio
 
-    with tempfile.TemporaryDirectory(prefix="gmfield-") as folder, warnings.catch_warnings():
+    with scratch_folder() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        path, data = Path(folder) / f"grid.{driver.lower()}", file.data
+        path, data = folder / f"grid.{driver.lower()}", file.data
         if driver == "ERS":
             if "" not in file.companions:
                 raise ValueError("its values, in the file of the same name less .ers, are missing")

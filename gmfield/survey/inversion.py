@@ -14,7 +14,6 @@ from gmfield.inversion.inverting import Inversion, invert
 from gmfield.inversion.scan import BoundaryScan, scan_boundary
 from gmfield.store.store import Store
 from gmfield.survey.dems import survey_dems
-from gmfield.survey.magnetic.pipeline import magnetic_result
 from gmfield.survey.maps import Points, survey_grid, survey_points
 from gmfield.survey.positions import located
 
@@ -109,14 +108,16 @@ def survey_data(store: Store, channel: str | None = None, height_m: float | None
 
 
 def _stated_errors(store: Store, found: Points) -> np.ndarray:
-    """By place, and the largest where readings share one. NaN where there is none."""
-    magnetic, place = found.unit == "nT", ["easting_m", "northing_m", "height_m"]
-    rows = magnetic_result(store).readings if magnetic else located(store, "stations")
-    name = f"error_{found.unit.lower()}"
-    if name not in rows:
+    """NaN where there is none. A station takes the largest of those listed at its place."""
+    if found.unit == "nT":
+        return found.column("error_nt")
+    rows, place = located(store, "stations"), ["easting_m", "northing_m", "height_m"]
+    if "error_mgal" not in rows:
         return np.full(len(found.value), np.nan)
     wanted = pd.DataFrame({axis: getattr(found, axis) for axis in place})
-    return wanted.join(rows.groupby(place)[name].max(), on=place)[name].to_numpy(dtype=float)
+    return wanted.join(rows.groupby(place)["error_mgal"].max(), on=place)["error_mgal"].to_numpy(
+        float
+    )
 
 
 def _covers(dem: xr.DataArray, points: np.ndarray) -> bool:

@@ -3,7 +3,7 @@
 import re
 import secrets
 import shutil
-import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +11,7 @@ from fastapi import Depends, Request
 
 from gmfield.atomic import NOT_A_WINDOWS_NAME
 from gmfield.errors import InputError
+from gmfield.scratch import scratch_folder
 from gmfield.web.jobs import Jobs
 from gmfield.web.timelines import Timelines
 
@@ -25,15 +26,15 @@ class Workspace:
         self.survey = survey
         self.timelines, self.jobs = Timelines(), Jobs()
         self.inversion: Inversion | None = None
-        self._scratch = tempfile.TemporaryDirectory(prefix="gmfield-", ignore_cleanup_errors=True)
-        self.scratch = Path(self._scratch.name)
+        self._scratch = ExitStack()
+        self.scratch = self._scratch.enter_context(scratch_folder())
         self.uploads = self.scratch / "uploads"
         self.uploads.mkdir()
         self._downloads: dict[str, Path] = {}
 
     def close(self) -> None:
         self.jobs.close()
-        self._scratch.cleanup()
+        self._scratch.close()
 
     def upload(self, name: str) -> Path:
         """Where the upload of this name is kept. No name leads out of the folder."""

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
+from firmware_io.files.unpacking import field_files
 from gmfield.errors import InputError
 from gmfield.plain import plain
 from gmfield.store.edits import Selection
@@ -302,6 +303,12 @@ def test_a_season_is_processed_where_nothing_can_be_saved(store, monkeypatch, ob
         monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     assert check_survey(season(store)).verdict == "pass"
     assert not folder.is_dir()
+
+
+def test_importing_the_surveys_own_folder_passes_over_the_cache(store, tmp_path):
+    check_survey(season(store))
+    (tmp_path / "day.csv").write_text("time_utc,nT\n", "ascii")
+    assert [file.name for file in field_files(tmp_path)] == [str(tmp_path / "day.csv")]
 
 
 def test_a_small_survey_leaves_no_cache(store, monkeypatch):
