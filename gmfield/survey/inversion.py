@@ -85,6 +85,12 @@ class MapData:
         return options
 
 
+def bounds_option(lower: float | None, upper: float | None) -> dict[str, Any]:
+    """Empty if neither is given, since a scan has bounds of its own."""
+    bounds = (-math.inf if lower is None else lower, math.inf if upper is None else upper)
+    return {} if (lower, upper) == (None, None) else {"bounds": bounds}
+
+
 def survey_data(store: Store, channel: str | None = None, height_m: float | None = None) -> MapData:
     """`height_m` replaces every sensor height."""
     with store.reading():

@@ -9,7 +9,7 @@ import typer
 
 from gmfield.cli import map_options as mapping
 from gmfield.cli import read_options as reading
-from gmfield.cli.app import ChannelOption, JsonOption, PlotOption, app
+from gmfield.cli.app import JsonOption, PlotOption, app
 from gmfield.cli.inversion_report import print_model, print_scan
 from gmfield.cli.output import print_json, print_warnings, progress_bar
 from gmfield.errors import InputError
@@ -23,8 +23,12 @@ Solver = Literal["regularised", "first-order", "first-order-misfit", "refining",
 
 
 @app.command("invert")
+@mapping.with_source_options
+@mapping.with_main_field_options
 def invert_command(
     source: mapping.MapArgument,
+    given: mapping.SourceOptions,
+    main_field: mapping.MainFieldOptions,
     out: Annotated[
         Path | None,
         typer.Argument(metavar="[OUT]", help="The model: .nc, or UBC .mod, .sus or .den."),
@@ -70,9 +74,6 @@ def invert_command(
     height: Annotated[
         float | None, typer.Option(metavar="M", help="One height for every reading.")
     ] = None,
-    inclination: mapping.InclinationOption = None,
-    declination: mapping.DeclinationOption = None,
-    field_date: mapping.FieldDateOption = None,
     intensity: Annotated[
         float | None,
         typer.Option(metavar="NT", min=1000, help="The main field, for susceptibility."),
@@ -87,10 +88,6 @@ def invert_command(
     through: Annotated[
         str | None, typer.Option(metavar="E,N", help="Where the plot's sections cross.")
     ] = None,
-    channel: ChannelOption = None,
-    unit: mapping.UnitOption = None,
-    crs: reading.CrsOption = None,
-    column: reading.ColumnOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find layers of blocks whose magnetisation or density explains the map.
@@ -98,6 +95,7 @@ def invert_command(
     Ctrl-C stops early and keeps the best model so far.
     """
     from gmfield.inversion.files import check_model_name
+    from gmfield.survey.inversion import bounds_option
 
     mapping.check_figure_name(plot)
     mapping.refuse_overwrite(out, source, ground)
@@ -109,8 +107,8 @@ def invert_command(
     if not scan and (trials or layer != 1):
         raise InputError("--trials and --layer go with --scan.")
     place = _numbers("--through", through, 2)
-    data = _load(source, crs, column, channel, unit, height)
-    grid = mapping.with_main_field(data.grid, inclination, declination, field_date)
+    data = _load(source, given, height)
+    grid = main_field.on(data.grid)
     data = replace(data, grid=grid.assign_attrs(intensity_nt=intensity) if intensity else grid)
     if place:
         _check_place(place, data)
@@ -118,7 +116,7 @@ def invert_command(
         check_model_name(
             out, grid.attrs.get("units") != "mGal", data.grid.attrs.get("intensity_nt")
         )
-    given: dict[str, Any] = {
+    typed: dict[str, Any] = {
         "error": error,
         "error_percent": error_percent,
         "cell_m": cell,
@@ -130,14 +128,10 @@ def invert_command(
         "solver": solver,
         "iterations": iterations,
         "stages": stages,
-        "ground": mapping.load_grid_file(ground, crs).data if ground else None,
+        "ground": mapping.load_grid_file(ground, given.crs).data if ground else None,
     }
-    options = {name: value for name, value in given.items() if value is not None}
-    if (lower, upper) != (None, None):
-        options["bounds"] = (
-            -math.inf if lower is None else lower,
-            math.inf if upper is None else upper,
-        )
+    options = {name: value for name, value in typed.items() if value is not None}
+    options |= bounds_option(lower, upper)
     with progress_bar("Scanning" if scan else "Inverting") as progress:
         if scan:
             options = {"boundaries_m": (), "heights_m": _trial_heights(trials)} | options
@@ -175,23 +169,16 @@ def _trial_heights(text: str | None) -> list[float] | None:
     return [first + (last - first) * index / (count - 1) for index in range(int(count))]
 
 
-def _load(
-    source: Path,
-    crs: str | None,
-    columns: list[str] | None,
-    channel: str | None,
-    unit: str | None,
-    height_m: float | None,
-) -> "MapData":
+def _load(source: Path, given: mapping.SourceOptions, height_m: float | None) -> "MapData":
     from gmfield.grids.reading import is_grid_file
     from gmfield.identity import is_survey
     from gmfield.survey.inversion import grid_data, survey_data
 
-    if unit or (not is_survey(source) and is_grid_file(source)):
-        found = mapping.load_source(source, crs, columns, channel, None, unit=unit)
+    if given.unit or (not is_survey(source) and is_grid_file(source)):
+        found = given.load(source, None)
         return grid_data(found.data, height_m, found.warnings)
-    with reading.opened_source(source, crs, columns) as (store, warnings):
-        data = survey_data(store, channel, height_m)
+    with reading.opened_source(source, given.crs, given.column) as (store, warnings):
+        data = survey_data(store, given.channel, height_m)
     return replace(data, warnings=warnings + data.warnings)
 
 

@@ -1,7 +1,6 @@
-"""A block inversion: its job, slices of its model, and its files."""
+"""A block inversion: its job, slices of its model, and its files; and the boundary scan."""
 
-import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -20,25 +19,47 @@ from gmfield.web.workspace import Work, Workspace
 
 if TYPE_CHECKING:
     from gmfield.inversion.inverting import Inversion
+    from gmfield.survey.inversion import MapData
 
 router = APIRouter(dependencies=NEEDS_PIPELINE)
 
 Rows = list[list[float | None]]
 
 
-class Inverting(BaseModel):
+class Mapped(BaseModel):
     """As the options of `gmfield invert`. What is left out is chosen from the data."""
 
     channel: str | None = None
-    solver: str = "regularised"
     cell_m: FiniteFloat | None = None
     error: FiniteFloat | None = Field(default=None, description="In the data's unit.")
     height_m: FiniteFloat | None = Field(default=None, description="Of every sensor.")
-    top_m: FiniteFloat | None = Field(default=None, description="Height of the model's top.")
     lowest: FiniteFloat | None = None
     highest: FiniteFloat | None = None
     inclination_deg: FiniteFloat | None = None
     declination_deg: FiniteFloat = 0
+
+    def read(self, path: Path) -> tuple["MapData", dict[str, Any]]:
+        """The survey's map, and the options that an inversion and a scan share."""
+        from gmfield.survey.inversion import bounds_option, survey_data
+
+        with Store.open(path) as store:
+            data = survey_data(store, self.channel, self.height_m)
+        if self.inclination_deg is not None:
+            direction = self.model_dump(include={"inclination_deg", "declination_deg"})
+            data = replace(data, grid=data.grid.assign_attrs(direction))
+        options = self.model_dump(include={"cell_m", "error"})
+        return data, options | bounds_option(self.lowest, self.highest)
+
+
+class Inverting(Mapped):
+    solver: str = "regularised"
+    top_m: FiniteFloat | None = Field(default=None, description="Height of the model's top.")
+
+
+class Scanning(Mapped):
+    boundaries_m: list[FiniteFloat] = Field(description="Heights, from the top down.")
+    move: Literal["top", "bottom", "layer"] = "top"
+    layer: int = Field(default=1, description="Counted from 1.")
 
 
 class Slices(BaseModel):
@@ -67,6 +88,14 @@ def start(work: Work, asked: Inverting) -> Job:
     return work.jobs.start(
         "invert", revision, partial(_invert, work.survey, asked), partial(_keep, work)
     )
+
+
+@router.post("/jobs/scan")
+def start_scan(work: Work, asked: Scanning) -> Job:
+    """Scan a boundary. The result is that of `gmfield invert --scan --json`."""
+    with Store.open(work.survey) as store:
+        revision = store.revision
+    return work.jobs.start("scan", revision, partial(_scan, work.survey, asked))
 
 
 @router.get("/inversion")
@@ -121,23 +150,20 @@ def _latest(work: Workspace) -> "Inversion":
 
 
 def _invert(path: Path, asked: Inverting, control: Control) -> "Inversion":
-    from gmfield.survey.inversion import survey_data
-
-    with Store.open(path) as store:
-        data = survey_data(store, asked.channel, asked.height_m)
-    if asked.inclination_deg is not None:
-        direction = asked.model_dump(include={"inclination_deg", "declination_deg"})
-        data = replace(data, grid=data.grid.assign_attrs(direction))
+    data, options = asked.read(path)
     return data.invert(
-        **asked.model_dump(include={"solver", "cell_m", "error"}),
+        solver=asked.solver,
         boundaries_m=None if asked.top_m is None else [asked.top_m],
-        bounds=(
-            -math.inf if asked.lowest is None else asked.lowest,
-            math.inf if asked.highest is None else asked.highest,
-        ),
         progress=control.report,
         cancel=control.is_cancelled,
+        **options,
     )
+
+
+def _scan(path: Path, asked: Scanning, control: Control) -> dict[str, Any]:
+    data, options = asked.read(path)
+    options |= asked.model_dump(include={"boundaries_m", "move", "layer"})
+    return asdict(data.scan(progress=control.report, cancel=control.is_cancelled, **options))
 
 
 def _keep(work: Workspace, found: "Inversion") -> dict[str, Any]:

@@ -10,6 +10,7 @@ import { fixed, named, rounded, t, typedNumber } from "../text.js";
 import { keepDrawn } from "../watch.js";
 import * as w from "../widgets.js";
 import { jobControls } from "./job.js";
+import { scanPanel } from "./scan.js";
 
 const USUAL = ["cell_m", "error", "lowest", "highest"];
 const RARE = ["height_m", "top_m", "inclination_deg", "declination_deg"];
@@ -66,5 +67,5 @@ export function inversionPanel() {
   const short = (names, ...more) => el("div", { class: "fields short" }, names.map((name) => w.labelled(t(`inversion.${name}`), inputs[name])), more);
   const form = [short(USUAL), w.folded(t("more_options"), short(RARE, w.labelled(t("inversion.solver"), solver)))];
   const job = jobControls("invert", t("inversion.run"), order, onResult);
-  return { element: w.card(t("interpret.inversion"), null, form, job.element, result), overlay: () => traces };
+  return { element: w.card(t("interpret.inversion"), null, form, job.element, result, scanPanel(order)), overlay: () => traces };
 }
