@@ -33,7 +33,7 @@ def print_scan(scan: "BoundaryScan") -> None:
     rows = zip(scan.heights_m, scan.free, scan.bounded, strict=True)
     print_table(
         ["Height (m)", "Below sensors (m)", "Free misfit", "Bounded misfit"],
-        [[f"{h:.6g}", f"{scan.sensor_m - h:.4g}", f"{a:.3f}", f"{b:.3f}"] for h, a, b in rows],
+        [[f"{h:.6g}", f"{scan.sensor_m - h:.6g}", f"{a:.3f}", f"{b:.3f}"] for h, a, b in rows],
     )
     print(f"The noise allows a misfit of {scan.allowed_misfit:.3f}.")
     if scan.uniform and scan.uniform.fits:

@@ -20,24 +20,25 @@ _MOST_ITERATIONS = 500
 _MEMORY = 20
 # Of the gradient, in errors.
 _CONVERGED = 0.05
+# Where the noise is out of reach, this keeps the blocks to a plausible size.
+_LEAST_BETA = 0.3
 
 History = deque[tuple[np.ndarray, np.ndarray]]
 
 
-def regularised(problem: Problem, misfit: float = 1.0, least_beta: float = 0.3) -> Iterator[Step]:
-    """Where `misfit` is out of reach, `least_beta` keeps the blocks to a plausible size."""
+def regularised(problem: Problem) -> Iterator[Step]:
     model, pull = problem.start(), np.zeros(len(problem.lower))
     residual = problem.forward(model) - problem.target
-    start, radius = rms(residual), misfit * math.sqrt(len(residual))
-    if start <= misfit + _CONVERGED:
+    start, radius = rms(residual), math.sqrt(len(residual))
+    if start <= 1 + _CONVERGED:
         return
     prior = Prior(problem)
-    y, gradient = np.zeros_like(residual), residual * (1 - misfit / start)
+    y, gradient = np.zeros_like(residual), residual * (1 - 1 / start)
     history: History = deque(maxlen=_MEMORY)
     factor, built_for, done = prior.whitening(1.0), 1.0, 0.0
 
     def damping(y: np.ndarray) -> float:
-        return max(radius / float(np.linalg.norm(y)), least_beta)
+        return max(radius / float(np.linalg.norm(y)), _LEAST_BETA)
 
     def slope(
         y: np.ndarray, pull: np.ndarray, way: np.ndarray, response: np.ndarray, length: float

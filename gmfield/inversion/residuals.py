@@ -5,6 +5,8 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
+# How many standard deviations are put down to chance.
+SIGMAS = 3
 _NEIGHBOURS = 8
 
 

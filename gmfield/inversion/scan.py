@@ -1,7 +1,7 @@
 """How deep a layer's boundary can be: the model is inverted again for each trial height."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,18 +9,13 @@ from numpy.typing import ArrayLike
 
 from gmfield.errors import InputError
 from gmfield.forward.arguments import Progress, Vector
+from gmfield.inversion.curves import Curves
 from gmfield.inversion.inverting import Cancel, choose_mesh, resolvable
-from gmfield.inversion.layered import first_order
-from gmfield.inversion.mesh import Mesh
-from gmfield.inversion.observations import Direction, Kind, Observations, observe
-from gmfield.inversion.outlines import outlines_of
-from gmfield.inversion.problem import MEMORY_GB, Bounds, Problem, Step, rms
-from gmfield.inversion.regularised import regularised
-from gmfield.inversion.residuals import Neighbours
-from gmfield.inversion.trials import Move, halved, trial_meshes
-from gmfield.inversion.uniform import SIGMAS, UniformBodies, fit_uniform_bodies
+from gmfield.inversion.observations import Direction, Kind, observe
+from gmfield.inversion.problem import MEMORY_GB, Bounds
+from gmfield.inversion.trials import Move, trial_meshes
+from gmfield.inversion.uniform import UniformBodies, fit_uniform_bodies
 
-_PUBLISHED_ITERATIONS = 200
 # The share of the progress bar that the trials take.
 _TRIALS_SHARE = 0.8
 
@@ -119,114 +114,50 @@ def scan_boundary(
     mesh, _ = choose_mesh(data, cell_m, boundaries_m, padding)
     data = resolvable(data, mesh)
     planned, spare = trial_meshes(data, mesh, move, layer, heights_m)
-    neighbours, uniform, cancelled = Neighbours(data.points), None, False
-    trials: list[_Trial] = []
+    curves, uniform, cancelled = Curves(data, bounds, memory_gb), None, False
 
     def check() -> None:
-        if trials and cancel and cancel():
+        if curves.trials and cancel and cancel():
             raise KeyboardInterrupt
 
     try:
         for height_m, moved in (planned | spare).items():
-            if height_m in spare and trials[-1].bounded > _allowed(trials, data):
+            if height_m in spare and not curves.is_open():
                 break
-            trials.append(_try(data, height_m, moved, bounds, memory_gb, neighbours, check))
+            curves.add(height_m, moved, check)
             if progress:
-                progress(_TRIALS_SHARE * min(1.0, len(trials) / len(planned)))
-        allowed = _allowed(trials, data)
-        fitting = [trial for trial in trials if trial.bounded <= allowed]
-        chosen = dict.fromkeys((len(fitting) // 2, 0, len(fitting) - 1))
-        starts = [(fitting[index].mesh, fitting[index].outlines) for index in chosen]
-        uniform = fit_uniform_bodies(data, starts, layer - 1, move, allowed, check)
+                progress(_TRIALS_SHARE * min(1.0, len(curves.trials) / len(planned)))
+        uniform = fit_uniform_bodies(
+            data, curves.starts(), layer - 1, move, curves.allowed(), check
+        )
         if progress:
             progress(1.0)
     except KeyboardInterrupt:
-        if not trials:
+        if not curves.trials:
             raise
         cancelled = True
-    allowed = _allowed(trials, data)
-    highest_m, lowest_m = _range_m(trials, allowed, uniform)
+    if uniform:
+        curves.most_noise = uniform.misfit
+    highest_m, lowest_m = _range_m(curves, uniform)
     return BoundaryScan(
         move=move,
         layer=layer,
-        heights_m=np.array([trial.height_m for trial in trials]),
-        free=np.array([trial.free for trial in trials]),
-        bounded=np.array([trial.bounded for trial in trials]),
-        allowed_misfit=allowed,
+        heights_m=np.array([trial.height_m for trial in curves.trials]),
+        free=np.array([trial.free for trial in curves.trials]),
+        bounded=np.array([trial.bounded for trial in curves.trials]),
+        allowed_misfit=curves.allowed(),
         uniform=uniform,
         highest_m=highest_m,
         lowest_m=lowest_m,
         sensor_m=float(data.points[2].mean()),
         unit=data.model_unit,
         cancelled=cancelled,
-        warnings=[*data.warnings, *_notes(trials, data, uniform, lowest_m, cancelled)],
+        warnings=[*data.warnings, *_notes(curves, uniform, lowest_m, cancelled)],
     )
 
 
-@dataclass(frozen=True)
-class _Trial:
-    height_m: float
-    mesh: Mesh
-    free: float
-    bounded: float
-    # Of the bounded model: the rms noise in its residual, over the stated error, and its patches.
-    noise: float
-    outlines: np.ndarray
-
-
-def _try(
-    data: Observations,
-    height_m: float,
-    mesh: Mesh,
-    bounds: Bounds,
-    memory_gb: float,
-    neighbours: Neighbours,
-    check: Callable[[], None],
-) -> _Trial:
-    fine = Problem(data, halved(mesh), bounds, None, memory_gb)
-    best = _last(fine, regularised(fine, misfit=0.0, least_beta=1.0), check)
-    noise = neighbours.noise(fine.forward(best.model) - fine.target)
-    free = Problem(data, mesh, (-math.inf, math.inf), None, memory_gb)
-    published = _last(free, first_order(free, _PUBLISHED_ITERATIONS, True), check)
-    outlines = outlines_of(data, fine.mesh, best.model)
-    return _Trial(height_m, mesh, published.misfit, best.misfit, noise, outlines)
-
-
-def _last(problem: Problem, steps: Iterator[Step], check: Callable[[], None]) -> Step:
-    start = problem.start()
-    last = Step(start, rms(problem.forward(start) - problem.target), 0.0)
-    for step in steps:
-        check()
-        last = step
-    return last
-
-
-def _chance(data: Observations) -> float:
-    """The most that noise alone makes of a misfit of 1."""
-    return 1 + SIGMAS / math.sqrt(2 * len(data.values))
-
-
-def _noise(trials: list[_Trial], data: Observations) -> float:
-    """In stated errors, and at least 1. An understated error would rule out the true depth.
-
-    Shallow blocks absorb noise, so it is measured again at each deeper trial that then fits.
-    """
-    noise = max(1.0, min(trial.bounded for trial in trials))
-    for trial in trials:
-        if trial.bounded <= noise * _chance(data):
-            noise = max(noise, trial.noise)
-    return noise
-
-
-def _allowed(trials: list[_Trial], data: Observations) -> float:
-    return _noise(trials, data) * _chance(data)
-
-
-def _range_m(
-    trials: list[_Trial], allowed: float, uniform: UniformBodies | None
-) -> tuple[float | None, float | None]:
-    knee = max(index for index, trial in enumerate(trials) if trial.bounded <= allowed)
-    lowest_m = trials[knee + 1].height_m if knee + 1 < len(trials) else None
+def _range_m(curves: Curves, uniform: UniformBodies | None) -> tuple[float | None, float | None]:
+    lowest_m = curves.lowest_m()
     if uniform is None or not uniform.fits:
         return None, lowest_m
     if lowest_m is not None:
@@ -236,28 +167,24 @@ def _range_m(
 
 
 def _notes(
-    trials: list[_Trial],
-    data: Observations,
-    uniform: UniformBodies | None,
-    lowest_m: float | None,
-    cancelled: bool,
+    curves: Curves, uniform: UniformBodies | None, lowest_m: float | None, cancelled: bool
 ) -> list[str]:
     notes = ["Stopped early. The curves are as far as they got."] if cancelled else []
-    least, noise = min(trial.bounded for trial in trials), _noise(trials, data)
-    if least > 1.05:
+    if not curves.fitting():
         notes.append(
-            f"No trial fits better than {least:.2f} times the error, so the range is not to be "
-            "trusted. Scan higher, or check the error, the sign of the bounds and the direction."
+            f"No trial fits better than {curves.best().bounded:.2f} times the error, so there is "
+            "no greatest depth. Scan higher, use smaller cells, or check the error, the sign of "
+            "the bounds and the direction."
         )
-    elif noise > _chance(data):
-        notes.append(
-            f"The noise seems to be at least {noise:.2f} times the stated error. The range allows "
-            "for that much; check the error."
-        )
-    if trials[-1].bounded <= _allowed(trials, data):
-        notes.append("The deepest trial still fits, so no greatest depth was found.")
+    elif curves.is_open():
+        notes.append("The deepest trial could not be ruled out, so there is no greatest depth.")
     elif lowest_m is None:
         notes.append("Uniform bodies fit below the trials that do, so there is no greatest depth.")
+    if curves.noise() > curves.chance:
+        notes.append(
+            f"The noise may be {curves.noise():.2f} times the stated error. The range allows for "
+            "that much; check the error."
+        )
     if uniform and uniform.fits and uniform.highest_m is None:
         notes.append("Uniform bodies fit however high the boundary is, so there is no least depth.")
     elif not cancelled and not (uniform and uniform.fits):

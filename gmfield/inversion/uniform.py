@@ -9,10 +9,9 @@ import numpy as np
 from gmfield.inversion.mesh import Mesh
 from gmfield.inversion.observations import Observations
 from gmfield.inversion.outlines import MOST_BODIES
-from gmfield.inversion.residuals import Neighbours
+from gmfield.inversion.residuals import SIGMAS, Neighbours
 from gmfield.inversion.stacks import BOTTOM, TOP, Fit, Stacks
 
-SIGMAS = 3
 _MOST_STEPS = 8
 # Another body is tried only while the last one took away this share of the excess misfit.
 _WORTH_A_BODY = 0.25

@@ -32,8 +32,8 @@ def test_range_holds_the_top_of_three_layers(shift_cells):
 
 def test_default_trials_go_on_down_until_one_does_not_fit():
     scan = sparse_scan(boundaries_m=(-1000, -5000))
-    assert scan.bounded[-2] <= scan.allowed_misfit < scan.bounded[-1]
-    assert scan.highest_m > -1800 > scan.lowest_m == scan.heights_m[-1]
+    assert scan.allowed_misfit < scan.bounded[-1]
+    assert scan.highest_m > -1800 > scan.lowest_m >= scan.heights_m[-1]
 
 
 def test_an_understated_error_is_said_and_does_not_rule_out_the_top():

@@ -27,4 +27,5 @@ def test_a_scan_brackets_the_top_of_a_buried_block(page, server, store):
     expect(answer).to_be_visible()
     least_m, most_m = map(float, re.search(r"([\d.]+) to ([\d.]+) m", answer.inner_text()).groups())
     assert 10 < least_m < 12 < most_m < 25
+    expect(panel.locator(".note")).to_have_count(0)
     assert plotted(page, ".plot.section", "p.data[1].y.at(-1) > p.data[2].y[0]")
