@@ -25,8 +25,6 @@ def check_model_name(path: Path, magnetic: bool, intensity_nt: float | None) -> 
             f"{path}: susceptibility needs the main field's strength. "
             "Add --intensity, or write .mod in A/m."
         )
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
 
 
 def write_model(found: Inversion, path: Path) -> None:

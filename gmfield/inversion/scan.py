@@ -180,7 +180,7 @@ def _notes(
         notes.append("The deepest trial could not be ruled out, so there is no greatest depth.")
     elif lowest_m is None:
         notes.append("Uniform bodies fit below the trials that do, so there is no greatest depth.")
-    if curves.noise() > curves.chance:
+    if curves.fitting() and curves.noise() > curves.chance:
         notes.append(
             f"The noise may be {curves.noise():.2f} times the stated error. The range allows for "
             "that much; check the error."

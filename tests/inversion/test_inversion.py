@@ -173,6 +173,12 @@ def test_command_writes_netcdf_ubc_and_a_figure(cli, table, tmp_path):
     assert values[(7 * 24 + 15) * 2 + 1] == pytest.approx(saved.susceptibility[1, 7, 15])
 
 
+def test_a_figure_that_cannot_be_written_leaves_no_model(cli, table, tmp_path):
+    flags = (*FLAGS, "--plot", tmp_path / "no/m.png")
+    assert "does not exist" in cli("invert", table, tmp_path / "m.mod", *flags, status=2).stderr
+    assert list(tmp_path.iterdir()) == [table]
+
+
 def test_command_scans_a_gravity_grid(cli, tmp_path):
     from gmfield.grids.files import write_grid
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import nnls
 
 import gmfield as gm
-from benchmarks.three_layers import BODIES, OPTIONS, POINTS, anomaly, scan_top
+from benchmarks.three_layers import BODIES, FIELD_DEG, OPTIONS, POINTS, anomaly, scan_top
 
 # Every second point each way, on blocks of twice the size, is quick.
 SPARSE = np.ravel(np.arange(47 * 47).reshape(47, 47)[::2, ::2])
@@ -34,6 +35,26 @@ def test_default_trials_go_on_down_until_one_does_not_fit():
     scan = sparse_scan(boundaries_m=(-1000, -5000))
     assert scan.allowed_misfit < scan.bounded[-1]
     assert scan.highest_m > -1800 > scan.lowest_m >= scan.heights_m[-1]
+
+
+def test_no_depth_is_ruled_out_that_an_exact_solver_can_fit():
+    # A sharp peak in a quiet map, which a regularised model fits poorly.
+    points = np.array(POINTS)[:, SPARSE]
+    data = anomaly(np.array([[9, 10, 9, 11]]), (20,), (-1800, -5000), seed=0)[SPARSE]
+    options = OPTIONS | {"cell_m": 2300, "background": 0, "heights_m": (-1500, -1800, -2100)}
+    scan = gm.scan_boundary(points, data, boundaries_m=(-1500, -5000), **options)
+    along, exact = gm.field_vector(1, *FIELD_DEG), []
+    for height_m in scan.heights_m:
+        blocks = gm.Mesh(0, 0, 1150, 20, 20, (height_m, -5000)).blocks(*np.indices((1, 20, 20)))
+        matrix = np.transpose([np.dot(along, gm.prism_magnetic(points, b, along)) for b in blocks])
+        exact.append(nnls(matrix, data)[1] / 0.5 / np.sqrt(len(data)))
+    assert scan.bounded == pytest.approx(exact, rel=0.05)
+    assert exact[1] < scan.allowed_misfit < exact[2] and scan.lowest_m == -2100
+
+
+def test_bounds_of_the_wrong_sign_give_no_greatest_depth():
+    scan = sparse_scan(bounds=(-np.inf, 0), heights_m=(-1000, -2000, -4000))
+    assert scan.lowest_m is None and "sign of the bounds" in scan.warnings[0]
 
 
 def test_an_understated_error_is_said_and_does_not_rule_out_the_top():

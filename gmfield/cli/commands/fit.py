@@ -9,6 +9,7 @@ import typer
 from gmfield.cli import map_options as mapping
 from gmfield.cli import read_options as reading
 from gmfield.cli.app import JsonOption, PlotOption, app
+from gmfield.cli.destinations import check_destinations
 from gmfield.cli.fit_options import FitOptions, named_model, with_fit_options
 from gmfield.cli.fit_report import report_fit
 from gmfield.cli.output import progress_bar
@@ -70,6 +71,7 @@ def fit_command(
         raise InputError(f"{out}: a model's name must end in .toml. For values, use --table.")
     mapping.check_figure_name(plot)
     mapping.refuse_overwrite(table, source)
+    check_destinations(out, table, plot)
     with shared.opened(source, given) as (store, chosen, facts):
         with progress_bar("Fitting") as progress:
             fit = fit_selection(

@@ -8,6 +8,7 @@ import typer
 
 from gmfield.cli import map_options as mapping
 from gmfield.cli.app import JsonOption, PlotOption, app
+from gmfield.cli.destinations import check_destinations
 from gmfield.cli.fit_options import FitOptions, named_model, with_fit_options
 from gmfield.cli.fit_report import report_fit, write_points
 from gmfield.cli.output import print_json, print_table, print_warnings
@@ -37,6 +38,7 @@ def forward_command(
 
     mapping.check_figure_name(plot)
     mapping.refuse_overwrite(out, source, model)
+    check_destinations(out, plot)
     with shared.opened(source, given, places_only=True) as (store, chosen, facts):
         loaded = named_model(model, store)
     field = shared.field_at(facts) or loaded.main_field

@@ -10,6 +10,7 @@ import typer
 from gmfield.cli import map_options as mapping
 from gmfield.cli import read_options as reading
 from gmfield.cli.app import JsonOption, PlotOption, app
+from gmfield.cli.destinations import check_destinations
 from gmfield.cli.inversion_report import print_model, print_scan
 from gmfield.cli.output import print_json, print_warnings, progress_bar
 from gmfield.errors import InputError
@@ -99,6 +100,7 @@ def invert_command(
 
     mapping.check_figure_name(plot)
     mapping.refuse_overwrite(out, source, ground)
+    check_destinations(out, plot)
     if scan and any((out, ground, solver, iterations, stages, through)):
         raise InputError(
             "--scan gives no model, so it takes no OUT, --ground, --solver, --iterations, "
