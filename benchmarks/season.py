@@ -12,6 +12,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from urllib.parse import urlencode
 
 import httpx
 import numpy as np
@@ -84,6 +85,10 @@ def dashboard(survey: Path) -> None:
 
             every_screen("dashboard, s:")
             every_screen("again:")
+            grid = client.get("map").json()["grid"]
+            place = {axis: float(np.median(grid[axis])) for axis in ("easting_m", "northing_m")}
+            for route in ("profile", "depth"):
+                print(f"{route}: {seconds(f'{route}?{urlencode(place)}', time.perf_counter())} s")
             client.post("edits", json={"action": "reject", "line": "47"}).raise_for_status()
             every_screen("after an edit:")
     finally:
@@ -105,5 +110,6 @@ if __name__ == "__main__":
         run("qc, a day later", "qc", survey)
         run("grid", "grid", survey, folder / "map.tif")
         run("export", "export", survey, folder / "all.csv")
+        run("report", "report", survey, folder / "report.html")
         dashboard(survey)
         run("levelling", "process", survey, "--set", "magnetic.level=smooth")

@@ -12,6 +12,9 @@ from gmfield.store.store import Store
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
+# Held by the steps that borrow a season's worth of memory, so that a page's requests do not add up.
+much_memory = threading.Lock()
+
 _RESULTS_KEPT = 8
 _turns: "WeakValueDictionary[object, threading.Lock]" = WeakValueDictionary()
 _lock = threading.Lock()

@@ -18,7 +18,7 @@ from gmfield.grids.sources.fitting import fit_sources
 from gmfield.grids.transforms import find_transform, transform
 from gmfield.interpret.profiles import is_traverse
 from gmfield.store.store import Store
-from gmfield.survey.derived import derived
+from gmfield.survey.derived import derived, much_memory
 from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.survey.magnetic.main_field import stated_main_field
 from gmfield.survey.magnetic.pipeline import magnetic_result, usable
@@ -121,9 +121,9 @@ def _grid(
     store: Store, channel: str, cell_m: float | None, tension: float, blank_m: float | None
 ) -> xr.DataArray:
     points = _placed_points(store, channel)
-    grid = make_grid(
-        points.easting_m, points.northing_m, points.value, cell_m, tension=tension, blank_m=blank_m
-    )
+    places = points.easting_m, points.northing_m
+    with much_memory:
+        grid = make_grid(*places, points.value, cell_m, tension=tension, blank_m=blank_m)
     return _described(store, points, grid)
 
 

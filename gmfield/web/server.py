@@ -1,6 +1,8 @@
 """Running the dashboard: its socket on this machine, and the browser."""
 
 import asyncio
+import ctypes
+import platform
 import secrets
 import signal
 import socket
@@ -18,12 +20,14 @@ from gmfield.store.store import Store
 USUAL_PORT = 8750
 LOOPBACK = "127.0.0.1"
 _EVERY_NETWORK = "0.0.0.0"
+_M_ARENA_MAX = -8
 
 
 def serve(
     path: Path, port: int | None = None, open_browser: bool = True, *, lan: bool = False
 ) -> None:
     """Serve the survey, creating it if needed, until Ctrl-C. Port 0 takes any free port."""
+    _share_one_heap()
     with _listen(_EVERY_NETWORK if lan else LOOPBACK, port) as listener:
         is_new = not path.exists()
         Store.open(path, create=True).close()  # a wrong path is refused here, not in the browser
@@ -45,6 +49,12 @@ def serve(
             create_app(path, token), log_level="warning", ws="none", timeout_graceful_shutdown=3
         )
         _run(uvicorn.Server(config), listener)
+
+
+def _share_one_heap() -> None:
+    """glibc keeps what each thread has freed for that thread: 0.3 GB more on a season."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _run(server: uvicorn.Server, listener: socket.socket) -> None:

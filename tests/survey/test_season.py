@@ -13,7 +13,7 @@ from gmfield.errors import InputError
 from gmfield.plain import plain
 from gmfield.store.edits import Selection
 from gmfield.store.store import Store
-from gmfield.survey import derived
+from gmfield.survey import derived, targets
 from gmfield.survey.checks import check_survey, remeasure_table
 from gmfield.survey.exporting import export_table, result_table
 from gmfield.survey.magnetic import checking, geometry, parts
@@ -262,6 +262,37 @@ def test_a_clean_season_passes_and_one_days_wrong_clock_is_named(store):
     assert "3 h" in found.message
     assert "2024-03-17" in found.message
     assert any("whole hours apart" in note for note in magnetic_summary(store)["notes"])
+
+
+def test_many_days_warnings_are_counted_after_the_latest(store, cli):
+    flight = Flight()
+    flight.error_nt[50::100] += 80
+    for week in range(2):
+        for rover, base in days_of(flight):
+            if week:
+                rover["easting_m"] = rover["easting_m"] + 1000
+            add_day(
+                store, *(rows | {"time": rows["time"] + 7 * week * DAY} for rows in (rover, base))
+            )
+    listed = [
+        each
+        for each in cli("qc", store.path, "--json").json["findings"]
+        if each["check"] == "spike"
+    ]
+    shown = [line for line in cli("qc", store.path).stdout.splitlines() if "WARN spike" in line]
+    assert len(listed) == 16
+    assert "2024-03-26" in shown[0]
+    assert shown[4:] == ["WARN spike: 12 more; --json lists them all."]
+
+
+def test_depths_in_a_thinned_season_keep_two_readings_a_line_spacing(store, monkeypatch):
+    flight = Flight()
+    flight.moments[1:] = 0
+    flight.truth_nt = flight.anomaly_nt(flight.across, flight.along)
+    monkeypatch.setattr(targets, "_MOST_READINGS", 100)
+    found = targets.depth_at(season(store, flight), *flight.places(*flight.sources[:, 0])).estimate
+    assert found.depth_m == pytest.approx(flight.depth_m, rel=0.05)
+    assert "One reading in 8 along each line was used." in found.warnings
 
 
 def test_a_thinned_line_off_its_plan_is_counted_in_full(store, monkeypatch):

@@ -2,6 +2,7 @@
 
 import time
 from contextlib import closing, suppress
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 QC_FAILED = 1
 # The watch keeps to a small share of a core, and still looks within five seconds.
 _REST_FOR_WORK, _REST_S = 12, (1.5, 4.0)
+# Of one check, in a season that has many.
+_MOST_WARNINGS = 4
 
 
 @app.command("qc")
@@ -69,8 +72,17 @@ def qc_command(
 def print_verdict(result: "QcResult", with_limits: bool = False) -> None:
     presets = f" (limits: {', '.join(result.presets)})" if result.presets else ""
     print(f"Verdict: {result.verdict.upper()}{presets}")
-    for finding in result.findings:
-        _print_finding(finding)
+    for (check, severity), group in groupby(result.findings, lambda f: (f.check, f.severity)):
+        alike = list(group)
+        shown = (
+            alike[:_MOST_WARNINGS]
+            if severity == "warn" and len(alike) > 2 * _MOST_WARNINGS
+            else alike
+        )
+        for finding in shown:
+            _print_finding(finding)
+        if more := len(alike) - len(shown):
+            print(f"WARN {check}: {more} more; --json lists them all.")
     for finding in result.waived:
         print(f"WAIVED {finding.check} [{finding.id}]: {finding.message} Reason: {finding.waived}")
     if with_limits:

@@ -37,7 +37,8 @@ def magnetic_findings(store: Store, checks: Checks, limits: Limits) -> Results:
     is_season = len(result.readings.parts) > 1
     by_part = [check for check in checks if is_season and not check.whole]
     results: Results = dict.fromkeys(check.name for check in checks)
-    found = [*_in_parts(store, result, by_part, limits)] if by_part else []
+    # The latest part first, since that is where the crew can still act.
+    found = [*_in_parts(store, result, by_part, limits)][::-1] if by_part else []
     found += [(check.name, check.run(data, limits)) for check in checks if check not in by_part]
     for name, findings in found:
         if findings is not None:

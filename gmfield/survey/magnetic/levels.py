@@ -9,6 +9,7 @@ from gmfield.magnetics.layout import runs_of, usual_step_m
 from gmfield.magnetics.levelling import level_errors_nt
 from gmfield.magnetics.microlevelling import corrugation_nt
 from gmfield.store.store import Store
+from gmfield.survey.derived import much_memory
 from gmfield.survey.magnetic.geometry import layout_at, layout_of, on_lines
 from gmfield.survey.magnetic.readings import Readings
 
@@ -20,17 +21,27 @@ def crossovers_of(
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """Found among all the readings. Its rows count among those near a crossing, which follow."""
     mask = on_lines(readings) & np.isfinite(values)
-    track = np.empty((3, np.count_nonzero(mask)))
-    for axis, name in zip(track, ("easting_m", "northing_m", "run"), strict=True):
-        axis[:] = readings.column(name, mask)
-    step_m = usual_step_m(lines, runs_of(track[2]))
-    pairs, is_near = crossing_rows(track, step_m), np.zeros(track.shape[1], dtype=bool)
-    del track, axis
+    with much_memory:
+        pairs, step_m = _crossing_rows(readings, lines, mask)
+    is_near = np.zeros(np.count_nonzero(mask), dtype=bool)
     is_near[np.clip(pairs.astype(int)[..., None] + AROUND, 0, len(is_near) - 1)] = True
     pairs = np.searchsorted(np.flatnonzero(is_near), pairs.astype(int)) + pairs % 1
     mask[mask.copy()] = is_near
     found = misfits(layout_at(readings, lines, mask), values[mask], pairs, step_m)
     return found, np.flatnonzero(mask)
+
+
+def _crossing_rows(
+    readings: Readings, lines: pd.DataFrame, mask: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Counted among the rows of the mask; and the usual distance between those."""
+    track, end = np.empty((3, np.count_nonzero(mask))), 0
+    for part in readings.parts:
+        own = mask[part.rows]
+        rows = slice(end, end := end + int(own.sum()))
+        track[:, rows] = [part[name].to_numpy()[own] for name in ("easting_m", "northing_m", "run")]
+    step_m = usual_step_m(lines, runs_of(track[2]))
+    return crossing_rows(track, step_m), step_m
 
 
 def line_errors_nt(
