@@ -1,6 +1,6 @@
 """A simulated season through each command and the dashboard, with time and peak memory.
 
-Argument: the number of days, 20 by default. It needs about 200 MB of disk for each.
+Argument: the number of days, 20 by default. It needs about 250 MB of disk for each.
 """
 
 import json
@@ -41,7 +41,7 @@ def write_day(folder: Path, day: int) -> list[Path]:
     degrees = 140 + east_m / 103_000, -22 + north_m / 110_700
     columns = (stamps, line + day * LINES, *degrees, field_nt)
     rows = map("{},{},{:.8f},{:.8f},300,{:.3f}\n".format, *(each.tolist() for each in columns))
-    rover, base = folder / "rover.csv", folder / "base.csv"
+    rover, base = folder / f"rover{day:03}.csv", folder / f"base{day:03}.csv"
     rover.write_text("time_utc,line,lon,lat,height,nT\n" + "".join(rows), "ascii")
     rows = (
         f"{start + np.timedelta64(s, 's')},{51_000 + 5 * np.sin(s / 900):.3f}\n"
@@ -63,8 +63,7 @@ def run(label: str, *arguments: object) -> None:
     process = subprocess.Popen([*GMFIELD, *map(str, arguments)], stdout=subprocess.DEVNULL)
     memory_gb = peak_gb(process)
     assert process.returncode in (0, 1), arguments
-    if label:
-        print(f"{label}: {time.perf_counter() - start:.1f} s, {memory_gb:.2f} GB", flush=True)
+    print(f"{label}: {time.perf_counter() - start:.1f} s, {memory_gb:.2f} GB", flush=True)
 
 
 def dashboard(survey: Path) -> None:
@@ -100,12 +99,10 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         survey = folder / "season.gmf"
-        for day in range(DAYS):
-            label = f"import day {day + 1}" * (day in (0, DAYS - 1))
-            run(label, "import", survey, *write_day(folder, day))
+        run("import", "import", survey, *(f for day in range(DAYS) for f in write_day(folder, day)))
         run("process", "process", survey)
         run("qc", "qc", survey)
-        run("", "import", survey, *write_day(folder, DAYS))
+        run("import of one more day", "import", survey, *write_day(folder, DAYS))
         run("process, a day later", "process", survey)
         run("qc, a day later", "qc", survey)
         run("grid", "grid", survey, folder / "map.tif")

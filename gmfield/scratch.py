@@ -14,11 +14,11 @@ _LOCK, _WORK = "lock", "work"
 
 
 @contextmanager
-def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
+def scratch_folder(parent: Path | None = None, *, private: bool = False) -> Iterator[Path]:
     """An empty folder within `parent`, or else within the system's temporary folder."""
     # Not mkdtemp. On Windows it tries for hours in a folder that we may not write to, and files
     # moved out of its folders stay closed to other users.
-    mode = 0o777 if parent else 0o700
+    mode = 0o777 if parent and not private else 0o700
     parent = parent or Path(tempfile.gettempdir())
     _clear_abandoned(parent)
     folder = parent / f"{_PREFIX}{os.urandom(6).hex()}"

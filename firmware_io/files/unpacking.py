@@ -6,7 +6,7 @@ import io
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import IO, Any
@@ -34,26 +34,54 @@ class FieldFile:
 
 
 def field_files(path: Path) -> list[FieldFile]:
-    if path.is_dir():
-        inside = [
-            p for p in sorted(path.rglob("*")) if p.is_file() and is_wanted(p.relative_to(path))
-        ]
-    else:
+    found: list[FieldFile] = []
+    for file, _ in each_field_file([path]):
+        found.append(file)
+        _check_size(path, sum(len(each.data) for each in found))
+    return found
+
+
+def each_field_file(paths: Sequence[Path]) -> Iterator[tuple[FieldFile, tuple[float, float]]]:
+    """Read one at a time. With each, the share of all the work that it begins and ends at."""
+    for number, path in enumerate(paths):
+        batches, is_empty = _batches(path), True
+        for place, batch in enumerate(batches):
+            files = _with_companions(_contents(batch))
+            for count, file in enumerate(files):
+                is_empty, ends = False, (place + (count + end) / len(files) for end in (0, 1))
+                start, stop = ((number + end / len(batches)) / len(paths) for end in ends)
+                yield file, (start, stop)
+        if is_empty:
+            raise InputError(f"{path}: there are no files in it.")
+
+
+def _batches(path: Path) -> list[list[Path]]:
+    """Each data file, followed by the files beside it that describe it."""
+    if not path.is_dir():
         path = _data_file_of(path)
         beside = [
             Path(name.removesuffix(ending) + spelt)
             for ending, name in _companion_names(str(path)).items()
             for spelt in {ending, ending.upper()}
         ]
-        inside = [path, *filter(Path.is_file, beside)]
-    _check_size(path, sum(file.stat().st_size for file in inside))
+        return [[path, *filter(Path.is_file, beside)]]
+    inside = [p for p in sorted(path.rglob("*")) if p.is_file() and is_wanted(p.relative_to(path))]
+    named = {str(file).lower(): file for file in inside}
+    batches = [
+        [file, *(named[n] for n in _companion_names(str(file).lower()).values() if n in named)]
+        for file in inside
+    ]
+    described = {file for batch in batches for file in batch[1:]}
+    return [batch for batch in batches if batch[0] not in described]
+
+
+def _contents(batch: list[Path]) -> dict[str, bytes]:
+    _check_size(batch[0], sum(file.stat().st_size for file in batch))
     contents: dict[str, bytes] = {}
-    for file in inside:
+    for file in batch:
         contents |= _unpacked(str(file), file.read_bytes())
-        _check_size(path, sum(map(len, contents.values())))
-    if not contents:
-        raise InputError(f"{path}: there are no files in it.")
-    return _with_companions(contents)
+        _check_size(batch[0], sum(map(len, contents.values())))
+    return contents
 
 
 def _companion_names(name: str) -> dict[str, str]:

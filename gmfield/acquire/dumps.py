@@ -58,7 +58,7 @@ class DumpCatcher:
         options = ReadOptions(utc_offset_h=self._channel.options.get("utc_offset_h"))
         file = FieldFile("scintrex-dump", dump, {})
         try:
-            (imported,) = import_contents(self._survey, [file], options)
+            imported = import_contents(self._survey, file, options)
         except InputError as error:
             advice = "--utc-offset (for a port, the setting log.utc_offset_h.scintrex)"
             raise InputError(str(error).replace("--utc-offset", advice)) from None

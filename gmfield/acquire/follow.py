@@ -113,7 +113,7 @@ class Follower:
                 return 0, []
             if earlier:
                 return _extend(store, earlier, file, data, self._options)
-        (new,) = import_contents(self._survey, [FieldFile(str(file), data, {})], self._options)
+        new = import_contents(self._survey, FieldFile(str(file), data, {}), self._options)
         return new.added, _notes(new.warnings, new.skipped)
 
     def _differs(self, source: Source) -> bool:

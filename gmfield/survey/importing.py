@@ -1,15 +1,18 @@
 """Files into a survey: all of them or none, and never the same readings twice."""
 
 import hashlib
-from collections.abc import Sequence
+import pickle
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from firmware_io.files.document import Decoded, Progress, ReadOptions, ignore_progress
-from firmware_io.files.unpacking import FieldFile, field_files
+from firmware_io.files.unpacking import FieldFile, each_field_file
 from gmfield.grids.inspecting import summarise_grid
 from gmfield.plain import plain
+from gmfield.scratch import scratch_folder
 from gmfield.store.frames import count_distinct
 from gmfield.store.sources import Source
 from gmfield.store.store import Store
@@ -17,6 +20,7 @@ from gmfield.survey.inspecting import FileSummary, decode_file, summary_of
 
 # Of an import's time; the rest is writing.
 _DECODING_SHARE = 0.6
+_MOST_HELD_BYTES = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -27,29 +31,66 @@ class ImportedFile(FileSummary):
 def import_files(
     survey: Path, paths: Sequence[Path], options: ReadOptions, progress: Progress = ignore_progress
 ) -> list[ImportedFile]:
-    files = [file for path in paths for file in field_files(path)]
-    return import_contents(survey, files, options, progress)
+    return _import(survey, each_field_file(paths), options, progress)
 
 
-def import_contents(
-    survey: Path, files: list[FieldFile], options: ReadOptions, progress: Progress = ignore_progress
+def import_contents(survey: Path, file: FieldFile, options: ReadOptions) -> ImportedFile:
+    return _import(survey, [(file, (0.0, 1.0))], options, ignore_progress)[0]
+
+
+def _import(
+    survey: Path,
+    files: Iterable[tuple[FieldFile, tuple[float, float]]],
+    options: ReadOptions,
+    progress: Progress,
 ) -> list[ImportedFile]:
     if options.role == "dem":
-        return _import_dems(survey, files, options.crs)
-    # Everything is decoded first: a bad file then leaves no trace, and a logger never waits long.
-    decoded = [
-        decode_file(file, options, _share(progress, place, len(files)))
-        for place, file in enumerate(files)
-    ]
+        return _import_dems(survey, [file for file, _ in files], options.crs)
     given, imported = given_options(options), []
-    with Store.open(survey, create=True) as store, store.writing():
-        if options.calibration:
-            table = Path(options.calibration)
-            given["calibration_sha256"] = _keep_raw(store, table.name, table.read_bytes())[0].sha256
-        for file, found in zip(files, decoded, strict=True):
-            imported.append(_store_file(store, file, found, given))
-            progress(_DECODING_SHARE + (1 - _DECODING_SHARE) * len(imported) / len(files))
+    with closing(_Waiting(survey.parent)) as waiting:
+        # Everything is decoded first: a bad file then leaves no trace, and a logger waits least.
+        for file, share in files:
+            waiting.add(file, decode_file(file, options, _within(progress, *share)))
+        with Store.open(survey, create=True) as store, store.writing():
+            if options.calibration:
+                table = Path(options.calibration)
+                kept = _keep_raw(store, table.name, table.read_bytes())[0]
+                given["calibration_sha256"] = kept.sha256
+            for file, found in waiting:
+                imported.append(_store_file(store, file, found, given))
+                progress(_DECODING_SHARE + (1 - _DECODING_SHARE) * len(imported) / len(waiting))
     return imported
+
+
+class _Waiting:
+    """Decoded files, in order. Once they fill much memory, they wait on the survey's disk."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._cleanup = folder, ExitStack()
+        self._held: list[tuple[FieldFile, Decoded]] = []
+        self._spilt: list[tuple[int, Path]] = []
+
+    def add(self, file: FieldFile, decoded: Decoded) -> None:
+        if sum(len(earlier.data) for earlier, _ in self._held) > _MOST_HELD_BYTES:
+            folder = self._cleanup.enter_context(scratch_folder(self._folder, private=True))
+            spill = folder / "decoded"
+            with spill.open("wb") as out:
+                pickle.dump(self._held, out, pickle.HIGHEST_PROTOCOL)
+            self._spilt.append((len(self._held), spill))
+            self._held = []
+        self._held.append((file, decoded))
+
+    def __len__(self) -> int:
+        return sum(count for count, _ in self._spilt) + len(self._held)
+
+    def __iter__(self) -> Iterator[tuple[FieldFile, Decoded]]:
+        for _, spill in self._spilt:
+            with spill.open("rb") as kept:
+                yield from pickle.load(kept)
+        yield from self._held
+
+    def close(self) -> None:
+        self._cleanup.close()
 
 
 def given_options(options: ReadOptions) -> dict[str, Any]:
@@ -58,8 +99,8 @@ def given_options(options: ReadOptions) -> dict[str, Any]:
     return plain({key: value for key, value in asdict(options).items() if value != defaults[key]})
 
 
-def _share(progress: Progress, place: int, count: int) -> Progress:
-    return lambda fraction: progress(_DECODING_SHARE * (place + fraction) / count)
+def _within(progress: Progress, start: float, stop: float) -> Progress:
+    return lambda fraction: progress(_DECODING_SHARE * (start + fraction * (stop - start)))
 
 
 def _keep_raw(

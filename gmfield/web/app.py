@@ -2,7 +2,7 @@
 
 import pkgutil
 import threading
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from importlib import import_module
 from importlib.resources import files
@@ -11,7 +11,7 @@ from pathlib import Path
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import FileResponse, JSONResponse
+from fastapi.responses import FileResponse, JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 
 import gmfield
@@ -44,6 +44,7 @@ def create_app(path: Path, token: str | None = None) -> FastAPI:
         lifespan=_lifespan,
     )
     app.state.workspace = Workspace(path)
+    app.middleware("http")(_showing_steps)
     app.middleware("http")(Guard(token))
     app.exception_handler(OSError)(_bad_input)
     app.exception_handler(InputError)(_bad_input)
@@ -62,6 +63,13 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     threading.Thread(target=work.timelines.prepare, args=[work.survey], daemon=True).start()
     yield
     work.close()
+
+
+async def _showing_steps(
+    request: Request, answer: Callable[[Request], Awaitable[Response]]
+) -> Response:
+    with request.app.state.workspace.showing_steps():
+        return await answer(request)
 
 
 def _add_page(app: FastAPI, route: str, file: Path) -> None:

@@ -3,7 +3,8 @@
 import re
 import secrets
 import shutil
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +13,7 @@ from fastapi import Depends, Request
 from gmfield.atomic import NOT_A_WINDOWS_NAME
 from gmfield.errors import InputError
 from gmfield.scratch import scratch_folder
+from gmfield.survey.progress import reporting_to
 from gmfield.web.jobs import Jobs
 from gmfield.web.timelines import Timelines
 
@@ -26,6 +28,8 @@ class Workspace:
         self.survey = survey
         self.timelines, self.jobs = Timelines(), Jobs()
         self.inversion: Inversion | None = None
+        # The step of a season's processing that some request is at, and the fraction done.
+        self.step: tuple[str, float] | None = None
         self._scratch = ExitStack()
         self.scratch = self._scratch.enter_context(scratch_folder())
         self.uploads = self.scratch / "uploads"
@@ -35,6 +39,22 @@ class Workspace:
     def close(self) -> None:
         self.jobs.close()
         self._scratch.close()
+
+    @contextmanager
+    def showing_steps(self) -> Iterator[None]:
+        """What the work within reports is kept as `step`, until that step or the work ends."""
+        own = None
+
+        def show(name: str, fraction: float) -> None:
+            nonlocal own
+            self.step = own = (name, fraction) if fraction < 1 else None
+
+        try:
+            with reporting_to(show):
+                yield
+        finally:
+            if self.step is own:
+                self.step = None
 
     def upload(self, name: str) -> Path:
         """Where the upload of this name is kept. No name leads out of the folder."""

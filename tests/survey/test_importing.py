@@ -83,3 +83,24 @@ def test_python_interface_follows_settings_and_hands_out_copies(cli, tmp_path, d
     survey.grid()[:] = 0
     assert (survey.grid().attrs["crs"], survey.grid().max() > 52_000) == ("EPSG:32743", True)
     assert (survey.qc().verdict, len(survey.stations())) == ("fail", 0)
+
+
+def test_files_too_many_for_memory_are_imported_in_order_or_not_at_all(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("gmfield.survey.importing._MOST_HELD_BYTES", 100)
+    (days := tmp_path / "days").mkdir()
+    for day in range(1, 8):
+        rows = [f"2024-03-0{day}T10:00:0{s}Z,{s},0,{51_000 + day}\n" for s in range(2)]
+        (days / f"{day}.csv").write_text(
+            "".join(["time_utc,easting_m,northing_m,nT\n", *rows]), "ascii"
+        )
+    (days / "8.bin").write_bytes(bytes(range(256)))
+    assert "8.bin" in cli("import", tmp_path / "all.gmf", days, status=2).stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["days"]
+    (days / "8.bin").unlink()
+    cli("import", tmp_path / "all.gmf", days)
+    with Store.open(tmp_path / "all.gmf") as store:
+        assert [source.name for source in store.sources.all()] == [f"{n}.csv" for n in range(1, 8)]
+        assert [store.series.columns(s.id)["field_nt"][0] - 51_000 for s in store.series.all()] == [
+            *range(1, 8)
+        ]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["all.gmf", "days"]

@@ -5,6 +5,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from fastapi.testclient import TestClient
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
@@ -23,6 +24,7 @@ from gmfield.survey.maps import survey_grid
 from gmfield.survey.planning import keep_plan
 from gmfield.survey.progress import reporting_to
 from gmfield.tables import cells
+from gmfield.web.app import create_app
 from tests.flights import CRS_CODE, Flight
 from tests.surveys import add_series, at
 
@@ -307,6 +309,20 @@ def test_a_thinned_line_off_its_plan_is_counted_in_full(store, monkeypatch):
     )
     (found,) = (each for each in check_survey(store).findings if each.check == "off_line")
     assert f"for {np.sum(flight.line == 6)} readings on line 6" in found.message
+
+
+def test_the_dashboard_tells_how_far_the_processing_is(store, monkeypatch):
+    seen, real = [], parts.cleaned
+    with TestClient(create_app(season(store).path), base_url="http://127.0.0.1:8750") as client:
+
+        def cleaned(*arguments):
+            seen.append(client.get("/api/survey").json()["step"])
+            return real(*arguments)
+
+        monkeypatch.setattr(parts, "cleaned", cleaned)
+        assert client.get("/api/qc").json()["verdict"] == "pass"
+        assert seen == [["Cleaning", done / 4] for done in range(4)]
+        assert client.get("/api/survey").json()["step"] is None
 
 
 def test_a_damaged_cache_is_never_believed(store):

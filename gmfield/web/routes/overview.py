@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from gmfield.store.events import Event
 from gmfield.store.store import Store
-from gmfield.web.workspace import SurveyPath
+from gmfield.web.workspace import Work
 
 router = APIRouter()
 
@@ -19,16 +19,20 @@ class Overview(BaseModel):
     revision: str = Field(description="Changes whenever any result may have changed.")
     simulated: bool
     qc_alarms: list[Event] = Field(description="Raised beside a logger in the last two minutes.")
+    step: tuple[str, float] | None = Field(
+        description="Long work under way, and the fraction done."
+    )
 
 
 @router.get("/survey")
-def overview(path: SurveyPath) -> Overview:
+def overview(work: Work) -> Overview:
     """The survey's name and revision. Cheap enough to ask every second."""
     since_ns = time.time_ns() - _QC_ALARM_NS
-    with Store.open(path) as store, store.reading():
+    with Store.open(work.survey) as store, store.reading():
         return Overview(
             name=store.path.name,
             revision=store.revision,
+            step=work.step,
             simulated=bool(store.documents.get("survey", "simulated")),
             qc_alarms=[event for event in store.events.all("qc_alarm") if event.time_ns > since_ns],
         )

@@ -9,7 +9,7 @@ import { interpretScreen } from "./screens/interpret.js";
 import { liveScreen } from "./screens/live.js";
 import { mapScreen } from "./screens/map.js";
 import { todayScreen } from "./screens/today.js";
-import { language, LANGUAGES, t } from "./text.js";
+import { language, LANGUAGES, named, t } from "./text.js";
 import { survey, watchSurvey } from "./watch.js";
 import { button, hint, note, select, switcher } from "./widgets.js";
 
@@ -41,12 +41,16 @@ languageChoice.value = language;
 
 const title = el("h1", {}, "gmfield");
 const simulated = el("div");
+const [stepName, stepBar] = [el("span"), el("progress")];
+const step = el("label", { class: "step", hidden: true }, stepName, stepBar);
 
 function showState() {
   const { overview, fault } = survey;
   if (overview) document.title = `gmfield · ${(title.textContent = overview.name)}`;
   document.body.classList.toggle("offline", Boolean(fault));
   fillIfChanged(simulated, overview?.simulated, (is) => is && note(t("simulated")));
+  step.hidden = !overview?.step || Boolean(fault);
+  if (!step.hidden) [stepName.textContent, stepBar.value] = [named("step", overview.step[0].toLowerCase()), overview.step[1]];
 }
 
 const screenLink = (name) => el("a", { href: `#${name}`, "data-name": name }, icon(name), t(`screen.${name}`));
@@ -57,7 +61,7 @@ const follow = () => show(location.hash.slice(1).split("/")[0]);
 
 setTheme(localStorage.theme ?? "day");
 fill(document.querySelector("header"), title, links, languageChoice, themeButton);
-main.before(simulated);
+main.before(simulated, step);
 main.after(el("footer", {}, hint(t("translation"))));
 addEventListener("hashchange", () => {
   follow();
