@@ -266,6 +266,18 @@ def test_a_clean_season_passes_and_one_days_wrong_clock_is_named(store):
     assert any("whole hours apart" in note for note in magnetic_summary(store)["notes"])
 
 
+def test_a_whole_day_too_high_or_too_sparse_is_judged_by_the_season(store):
+    for day, (rover, base) in enumerate(days_of(Flight(speed_m_s=8, rate_hz=20, length_m=400))):
+        rover["clearance_m"] = np.full(len(rover["time"]), 70.0 if day == 1 else 30.0)
+        add_day(
+            store, {name: values[:: 4 if day == 2 else 1] for name, values in rover.items()}, base
+        )
+    assert len(magnetic_result(store).readings.parts) == 4
+    found = {each.check: each for each in check_survey(store).findings}
+    assert "off 30 m for 4,000 readings on lines 4, 5, 6, 7" in found["height"].message
+    assert "on lines 8, 9, 10, 11" in found["sample_spacing"].message
+
+
 def test_many_days_warnings_are_counted_after_the_latest(store, cli):
     flight = Flight()
     flight.error_nt[50::100] += 80

@@ -104,7 +104,9 @@ def magnetic_data(store: Store) -> MagneticData:
     for part in readings.parts:
         if (aside := usable(part) & ~every[part.rows]).any():
             kept[part.rows] |= aside & (part["station"] != "").to_numpy()
-    rover = readings.frame(["time", "line", "station", "series", "run", *PLACE], kept)
+    rover = readings.frame(
+        ["time", "line", "station", "series", "run", "clearance_m", *PLACE], kept
+    )
     rover["stands_for"] = np.diff(np.flatnonzero(kept[every | kept]), prepend=-1)
     data = _data(view, rover, result.best_nt[kept], result.lines, result.base)
     return replace(data, crossovers=crossovers)

@@ -38,12 +38,31 @@ def magnetic_findings(store: Store, checks: Checks, limits: Limits) -> Results:
     by_part = [check for check in checks if is_season and not check.whole]
     results: Results = dict.fromkeys(check.name for check in checks)
     # The latest part first, since that is where the crew can still act.
-    found = [*_in_parts(store, result, by_part, limits)][::-1] if by_part else []
+    found = (
+        [*_in_parts(store, result, by_part, _with_nominals(limits, data))][::-1] if by_part else []
+    )
     found += [(check.name, check.run(data, limits)) for check in checks if check not in by_part]
     for name, findings in found:
         if findings is not None:
             results[name] = [*(results[name] or ()), *findings]
     return results
+
+
+def _with_nominals(limits: Limits, season: MagneticData) -> Limits:
+    """A day flown too high or too fast is only so against the season's medians.
+
+    They are rounded, so that a new day seldom changes them.
+    """
+    found, lines = dict(limits), season.layout.lines
+    known_m = season.clearance_m[np.isfinite(season.clearance_m)]
+    if np.isinf(limits["clearance_m"]) and len(known_m) and 0 < limits["height_m"] < np.inf:
+        step_m = limits["height_m"] / 10
+        found["clearance_m"] = round(float(np.median(known_m)) / step_m) * step_m
+    if np.isinf(limits["sample_m"]) and len(lines):
+        steps_m, weights = lines["length_m"] / (lines["readings"] - 1), lines["readings"]
+        usual_m = np.quantile(steps_m, 0.5, method="inverted_cdf", weights=weights)
+        found["sample_m"] = float(f"{usual_m:.2g}") or np.inf
+    return found
 
 
 def _in_parts(
