@@ -8,7 +8,8 @@ import sys
 import time
 
 import numpy as np
-from three_layers import BODIES, BOUNDARIES_M, anomaly, scan_top
+
+from benchmarks.three_layers import BODIES, BOUNDARIES_M, anomaly, scan_top
 
 TOP_M = BOUNDARIES_M[0]
 

@@ -3,7 +3,9 @@
 from itertools import pairwise
 
 import numpy as np
-from three_layers import (
+
+import gmfield
+from benchmarks.three_layers import (
     BODIES,
     BOUNDARIES_M,
     FIELD_DEG,
@@ -13,8 +15,6 @@ from three_layers import (
     anomaly,
     scan_top,
 )
-
-import gmfield
 
 SOLVERS = ("first-order", "first-order-misfit", "refining", "staged", "regularised")
 # With this main field, a susceptibility of 1 is 40 A/m.

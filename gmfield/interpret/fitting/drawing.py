@@ -119,6 +119,7 @@ def _draw_curves(
             axes.plot(x[order], values[order], style, ms=3, label=title)
         axes.set(ylabel=f"{name} ({unit_of(name)})")
         axes.legend(fontsize=8)
+    rows[-1].set(xlabel="distance along the profile (m)")
 
 
 def _draw_section(
