@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from firmware_io.records import Kind, Role
+from firmware_io.records import Columns, Kind, Role
 from gmfield.coordinates import (
     WGS84,
     is_metric,
@@ -15,8 +15,10 @@ from gmfield.coordinates import (
     reproject,
 )
 from gmfield.sampling import bracketed, changes, epoch_seconds, slices
+from gmfield.store.encoding import concatenated
 from gmfield.store.frames import load_frame
 from gmfield.store.pieces import Piece, pieces_of, retimed_ns
+from gmfield.store.series import StoredSeries
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
 from gmfield.survey.flags import flagged
@@ -41,7 +43,7 @@ def survey_crs(store: Store) -> CRS | None:
     for series in stored:
         if not {"longitude", "easting_m"} & store.series.column_names(series.id):
             continue
-        columns = store.series.columns(series.id)
+        columns = _sample(store, series)
         if series.meta.get("crs") and "easting_m" in columns and "longitude" not in columns:
             columns["longitude"], columns["latitude"] = reproject(
                 columns["easting_m"], columns["northing_m"], parse_crs(series.meta["crs"]), WGS84
@@ -51,6 +53,16 @@ def survey_crs(store: Store) -> CRS | None:
         if "easting_m" in columns and series.role != "base":
             return None
     return None
+
+
+def _sample(store: Store, series: StoredSeries) -> Columns:
+    """All its rows; or of a long series, stretches from all along it."""
+    if series.row_count <= _LONG_TRACK_ROWS:
+        return store.series.columns(series.id)
+    starts = np.linspace(0, series.row_count - 1000, 20).astype(int).tolist()
+    some = concatenated([store.series.columns(series.id, slice(a, a + 1000)) for a in starts])
+    is_placed = any(np.isfinite(some.get(name, np.nan)).any() for name in POSITION_COLUMNS[:4])
+    return some if is_placed else store.series.columns(series.id)
 
 
 def located(

@@ -60,3 +60,10 @@ def test_logged_lines_name_their_readings_and_can_be_edited(store):
     frame = located(store, "magnetic")
     assert frame["line"].tolist() == ["", "L10", "L10", "", ""]
     assert frame["flag_rejected"].tolist() == [False, True, True, False, False]
+
+
+def test_a_long_track_takes_the_zone_of_most_of_it(store, monkeypatch):
+    monkeypatch.setattr("gmfield.survey.positions._LONG_TRACK_ROWS", 1000)
+    count = 100_000
+    add_series(store, "magnetic", longitude=np.linspace(23, 27, count), latitude=np.full(count, -5))
+    assert survey_crs(store).to_epsg() == 32735

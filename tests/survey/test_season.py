@@ -14,7 +14,7 @@ from gmfield.errors import InputError
 from gmfield.plain import plain
 from gmfield.store.edits import Selection
 from gmfield.store.store import Store
-from gmfield.survey import derived, targets
+from gmfield.survey import derived, positions, targets
 from gmfield.survey.checks import check_survey, remeasure_table
 from gmfield.survey.exporting import export_table, result_table
 from gmfield.survey.magnetic import checking, geometry, parts
@@ -121,6 +121,7 @@ def test_levelling_on_thinned_lines_is_as_good(store, monkeypatch):
 
 
 def test_one_long_file_with_its_own_track_and_a_repeated_dump(store, monkeypatch):
+    monkeypatch.setattr(positions, "_LONG_TRACK_ROWS", 1000)
     days = list(days_of(Flight()))
     rover = {name: np.concatenate([day[name] for day, _ in days]) for name in days[0][0]}
     track = {name: rover.pop(name) for name in ("easting_m", "northing_m", "height_m")}
