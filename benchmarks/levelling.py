@@ -9,11 +9,12 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 from firmware_io.files.document import ReadOptions
-from gmfield.magnetics.crossovers import at_rows, find_crossovers
+from gmfield.magnetics.crossovers import at_rows
 from gmfield.magnetics.levelling import level_errors_nt
 from gmfield.store.store import Store
 from gmfield.survey.importing import import_files
 from gmfield.survey.magnetic.geometry import layout_of
+from gmfield.survey.magnetic.levels import crossovers_among
 from gmfield.survey.magnetic.pipeline import magnetic_result
 
 OSBORNE = Path(__file__).parents[2] / "shared/fieldfiles/surveys/osborne/osborne-magnetic.csv.xz"
@@ -24,7 +25,7 @@ with tempfile.TemporaryDirectory() as folder:
         result = magnetic_result(store)
 start = time.perf_counter()
 layout, rows = layout_of(result.readings, result.lines, result.best_nt)
-found = find_crossovers(layout, result.best_nt[rows])
+found = crossovers_among(result.readings, result.lines, result.best_nt, rows)
 print(f"{len(found)} crossovers in {time.perf_counter() - start:.2f} s")
 
 

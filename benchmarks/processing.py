@@ -8,7 +8,6 @@ from gmfield.store.store import Store
 from gmfield.survey.checks import check_survey
 from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.survey.magnetic.pipeline import magnetic_result
-from gmfield.survey.positions import located
 from tests.flights import Flight
 from tests.networks import Network
 
@@ -23,7 +22,6 @@ with tempfile.TemporaryDirectory() as folder:
     with Store.open(Path(folder) / "m.gmf", create=True) as store:
         flight = Flight(lines=91, ties=9, length_m=2000, spacing_m=20, speed_m_s=10, rate_hz=50)
         flight.save(store)
-        timed("loaded and projected", lambda store: located(store, "magnetic", "rover"), store)
         timed(f"{len(flight.seconds):,} readings processed", magnetic_result, store)
         timed("all checks on them", check_survey, store)
     with Store.open(Path(folder) / "g.gmf", create=True) as store:

@@ -62,3 +62,9 @@ def store(tmp_path):
     """An empty survey, open."""
     with Store.open(tmp_path / "survey.gmf", create=True) as opened:
         yield opened
+
+
+@pytest.fixture
+def small_parts(monkeypatch):
+    """A few hundred readings then make a part of a season."""
+    monkeypatch.setattr("gmfield.survey.magnetic.parts.LEAST_ROWS", 300)

@@ -24,7 +24,9 @@ def true_north_deg(crs: str | None, easting_m: float, northing_m: float) -> floa
 
 
 def grid_true_north_deg(grid: xr.DataArray) -> float:
-    return true_north_deg(grid.attrs.get("crs"), *_middle(grid))
+    crs = grid.attrs.get("crs")
+    # A survey on a local grid has no middle in its attrs.
+    return true_north_deg(crs, *_middle(grid)) if crs else 0.0
 
 
 def _middle(data: xr.DataArray) -> tuple[float, float]:

@@ -19,19 +19,16 @@ def at_rows(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return values[before] + (rows - before) * (values[np.ceil(rows).astype(int)] - values[before])
 
 
-def find_crossovers(layout: Layout, values_nt: np.ndarray) -> pd.DataFrame:
-    """`line` and `tie` are rows of the layout's lines, and misfit_nt is line minus tie."""
-    track = np.array([layout.east_m, layout.north_m, layout.line], dtype=float)
-    return misfits(layout, values_nt, crossing_rows(track, layout.step_m), layout.step_m)
-
-
 def crossing_rows(track: np.ndarray, step_m: float) -> np.ndarray:
     """Pairs of fractional rows, from eastings, northings and line numbers shaped (3, n)."""
     return _core.crossovers(track, 20 * step_m).reshape(-1, 2)
 
 
 def misfits(layout: Layout, values_nt: np.ndarray, rows: np.ndarray, step_m: float) -> pd.DataFrame:
-    """At these pairs of rows. The layout need hold only the readings `AROUND` each."""
+    """`line` and `tie` are rows of the layout's lines, and misfit_nt is line minus tie.
+
+    The layout need hold only the readings `AROUND` each of these pairs of rows.
+    """
     pairs = layout.line[rows.astype(int)]
     azimuth, is_tie = (layout.lines[name].to_numpy()[pairs] for name in ("azimuth_deg", "tie"))
     rows = np.where(is_tie[:, :1] & ~is_tie[:, 1:], rows[:, ::-1], rows)

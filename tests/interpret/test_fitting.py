@@ -195,3 +195,19 @@ def test_a_model_is_kept_in_the_survey(cli, tmp_path):
         fitted["rms"], rel=1e-3
     )
     assert "Kept: ore" in cli("forward", "oar", survey, status=2).stderr
+
+
+def test_a_ubc_file_on_a_local_grid_is_fitted_in_its_own_main_field(cli, tmp_path):
+    import harmonica
+
+    field = (55_000, 60, -25)
+    east, north = np.reshape(np.meshgrid(*[np.arange(-150, 151.0, 20)] * 2), (2, -1))
+    points, main = (east, north, 0 * east), np.array(harmonica.magnetic_angles_to_vec(*field))
+    # A susceptibility of 0.05.
+    induced = tuple(0.05 * main[:, None] / (400 * np.pi))
+    b = harmonica.prism_magnetic(points, [[-30, 20, -10, 60, -120, -35]], induced, "b")
+    total = np.linalg.norm(main[:, None] + b, axis=0) - field[0]
+    head = f"60 -25 55000\n60 -25 1\n{len(east)}"
+    np.savetxt(tmp_path / "obs.mag", np.transpose([*points, total]), header=head, comments="")
+    (body,) = cli("fit", tmp_path / "obs.mag", "--induced", "--count=1", "--json").json["bodies"]
+    assert (body["top_m"], body["susceptibility_si"]) == pytest.approx((-35, 0.05), rel=0.01)

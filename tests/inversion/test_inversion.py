@@ -232,7 +232,8 @@ def test_refining_steps_are_those_of_the_equations_on_harmonicas_matrix():
 
 
 def test_discretize_reads_the_ubc_export_with_every_block_in_its_place(cli, table, tmp_path):
-    discretize = pytest.importorskip("discretize")
+    import discretize
+
     for name in ("m.nc", "m.mod"):
         cli("invert", table, tmp_path / name, *FLAGS, "--cell=200", "--boundaries=0,-150,-400")
     mesh = discretize.TensorMesh.read_UBC(str(tmp_path / "m.msh"))

@@ -31,6 +31,17 @@ def crossovers_of(
     return found, np.flatnonzero(mask)
 
 
+def crossovers_among(
+    readings: Readings, lines: pd.DataFrame, values: np.ndarray, rows: np.ndarray
+) -> pd.DataFrame:
+    """With rows that count among these, as a layout's do."""
+    crossovers, near = crossovers_of(readings, lines, values)
+    for name in ("line_row", "tie_row") if len(crossovers) else ():
+        among_all = at_rows(near, crossovers[name].to_numpy())
+        crossovers[name] = np.interp(among_all, rows, np.arange(len(rows)))
+    return crossovers
+
+
 def _crossing_rows(
     readings: Readings, lines: pd.DataFrame, mask: np.ndarray
 ) -> tuple[np.ndarray, float]:
@@ -54,19 +65,14 @@ def line_errors_nt(
     if step == "microlevel":
         limits = (store.settings[f"magnetic.microlevel_{n}"] for n in ("length_m", "limit_nt"))
         errors = corrugation_nt(layout, values[rows], *limits)
-    else:
-        crossovers, near = crossovers_of(readings, lines, values)
-        for name in ("line_row", "tie_row") if len(crossovers) else ():
-            among_all = at_rows(near, crossovers[name].to_numpy())
-            crossovers[name] = np.interp(among_all, rows, np.arange(len(rows)))
-        if step == "level" and len(crossovers):
-            errors = level_errors_nt(layout, crossovers, store.settings["magnetic.level"])
-        elif (
-            step == "level"
-            or (by_line := heading_errors_nt(layout, values[rows], crossovers)) is None
-        ):
+    elif step == "heading":
+        crossovers = crossovers_among(readings, lines, values, rows)
+        if (by_line := heading_errors_nt(layout, values[rows], crossovers)) is None:
             return None
-        else:
-            errors = by_line[layout.line]
+        errors = by_line[layout.line]
+    elif len(crossovers := crossovers_among(readings, lines, values, rows)):
+        errors = level_errors_nt(layout, crossovers, store.settings["magnetic.level"])
+    else:
+        return None
     # A reading that is flagged or thinned away takes its neighbours' correction.
     return readings.joined(lambda part: np.interp(np.r_[part.rows], rows, errors))

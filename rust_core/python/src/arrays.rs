@@ -6,6 +6,12 @@ use pyo3::{exceptions::PyValueError, prelude::*};
 pub type Input<'py> = PyReadonlyArrayDyn<'py, f64>;
 pub type Output<'py> = PyResult<Bound<'py, PyArray1<f64>>>;
 
+pub fn require(holds: bool, message: &'static str) -> PyResult<()> {
+    holds
+        .then_some(())
+        .ok_or_else(|| PyValueError::new_err(message))
+}
+
 /// The values of a C-ordered array of exactly this shape.
 pub fn values<'a>(name: &str, array: &'a Input, shape: &[usize]) -> PyResult<&'a [f64]> {
     if array.shape() != shape || !array.is_c_contiguous() {

@@ -1,6 +1,6 @@
 //! Bindings for depth estimates.
 
-use crate::arrays::{Input, Output};
+use crate::arrays::{Input, Output, require};
 use gmfield_core::depth::curves::{Field, Geometry, PARAMETERS};
 use gmfield_core::depth::euler::Grid;
 use gmfield_core::depth::fit::{Readings, Source};
@@ -9,12 +9,6 @@ use pyo3::{exceptions::PyValueError, prelude::*};
 
 type Rows = Vec<Vec<f64>>;
 type Fitted = (Vec<Geometry>, Rows, Rows, Vec<f64>, f64, usize, f64, f64);
-
-fn require(holds: bool, message: &'static str) -> PyResult<()> {
-    holds
-        .then_some(())
-        .ok_or_else(|| PyValueError::new_err(message))
-}
 
 fn rows<'a, const N: usize>(array: &'a Input) -> PyResult<&'a [[f64; N]]> {
     let is_right = array.is_c_contiguous() && array.shape().last() == Some(&N);

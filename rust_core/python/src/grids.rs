@@ -2,15 +2,11 @@
 
 use gmfield_core::grids;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
-use pyo3::{exceptions::PyValueError, prelude::*};
+use pyo3::prelude::*;
+
+use crate::arrays::require;
 
 type Output<'py, T> = Bound<'py, PyArray1<T>>;
-
-fn require(holds: bool, expected: &str) -> PyResult<()> {
-    holds
-        .then_some(())
-        .ok_or_else(|| PyValueError::new_err(format!("expected {expected}")))
-}
 
 #[pyfunction]
 pub fn block_means<'py>(
@@ -27,7 +23,7 @@ pub fn block_means<'py>(
         .all(|column| column.len() == columns[0].len());
     require(
         columns.len() >= 2 && even,
-        "two or more columns of one length",
+        "expected two or more columns of one length",
     )?;
     Ok(py
         .detach(|| grids::blocks::means(&columns, side))
@@ -44,9 +40,9 @@ pub fn curvature_surface<'py>(
 ) -> PyResult<Option<Output<'py, f64>>> {
     require(
         points.is_c_contiguous() && points.shape()[1] == 3,
-        "C-ordered points (n, 3)",
+        "expected C-ordered points (n, 3)",
     )?;
-    require(cols > 0 && rows > 0, "a grid with nodes")?;
+    require(cols > 0 && rows > 0, "expected a grid with nodes")?;
     let points = points.as_slice()?.as_chunks().0;
     let nodes = py.detach(|| grids::curvature::surface(points, cols, rows, tension));
     Ok(nodes.map(|nodes| nodes.into_pyarray(py)))
@@ -59,7 +55,7 @@ pub fn peak_basins<'py>(
     ratio: f64,
     least_drop: f64,
 ) -> PyResult<Output<'py, i64>> {
-    require(surface.is_c_contiguous(), "a C-ordered surface")?;
+    require(surface.is_c_contiguous(), "expected a C-ordered surface")?;
     let (cols, surface) = (surface.shape()[1], surface.as_slice()?);
     Ok(py
         .detach(|| grids::basins::basins(surface, cols, ratio, least_drop))

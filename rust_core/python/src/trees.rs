@@ -1,19 +1,11 @@
 //! The tree codes, as objects that are planned once and used many times.
 
-use crate::arrays::{Input, Output, rows, values};
+use crate::arrays::{Input, Output, require, rows, values};
 use crate::watching::{Progress, watched};
 use gmfield_core::fields::instruction_set;
 use gmfield_core::fields::trees::{layer::Layer, layer_field::View, points};
 use numpy::{IntoPyArray, PyUntypedArrayMethods};
 use pyo3::{exceptions::PyValueError, prelude::*};
-
-fn require(holds: bool, message: &'static str) -> PyResult<()> {
-    if holds {
-        Ok(())
-    } else {
-        Err(PyValueError::new_err(message))
-    }
-}
 
 #[pyclass(frozen)]
 pub struct LayerTree(Layer);
