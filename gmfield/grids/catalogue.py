@@ -1,5 +1,6 @@
 """A map described in words and numbers: its anomalies, edges, candidate faults and zones."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from os import PathLike
 from pathlib import Path
@@ -7,10 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from gmfield.coordinates import WGS84, parse_crs, reproject
 from gmfield.errors import InputError
 from gmfield.grids.describing.anomalies import Anomaly, describe
+from gmfield.grids.describing.caveats import caveats
 from gmfield.grids.describing.footprints import Footprint, find_footprints
 from gmfield.grids.describing.lineaments import Line, find_lines
 from gmfield.grids.describing.scene import Scene
@@ -64,22 +67,28 @@ class Catalogue:
         write_catalogue(self, Path(path))
 
 
-def make_catalogue(grid: xr.DataArray, other: xr.DataArray | None = None) -> Catalogue:
+def make_catalogue(
+    grid: xr.DataArray,
+    other: xr.DataArray | None = None,
+    readings: Sequence[ArrayLike] | None = None,
+) -> Catalogue:
     """Describe a gravity or magnetic grid. With the other field's grid, anomalies are paired.
 
     A grid is gravity if its attr `units` is mGal. A magnetic one is reduced to the pole by its
     attrs `inclination_deg` and `declination_deg`, and gets a warning if it has none.
+
+    `readings` is the (easting, northing, values, line) that the grid was made from, in the order
+    taken; `line` may be "". They show narrow anomalies, and tell level errors from geology.
     """
-    scene = Scene(grid)
+    scene = Scene(grid, readings)
     found = _found(scene)
     anomalies = [anomaly for _, anomaly in found]
     if other is not None:
         anomalies = _paired(scene, found, Scene(other))
     linear, steps = ([f for f, a in found if a.kind == kind] for kind in ("linear", "step"))
     lines, zones = find_lines(scene, linear, steps), find_zones(scene)
-    return Catalogue(
-        grid, scene.unit, grid.attrs.get("crs"), anomalies, lines, zones, scene.warnings
-    )
+    warnings = scene.warnings + caveats(scene, anomalies)
+    return Catalogue(grid, scene.unit, grid.attrs.get("crs"), anomalies, lines, zones, warnings)
 
 
 def _found(scene: Scene) -> list[tuple[Footprint, Anomaly]]:

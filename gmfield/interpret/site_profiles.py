@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # A profile that meets the strike at less than this says little about depth.
 _LEAST_CROSSING_DEG = 20.0
+_ONE_PROFILE = "From one profile: a body beside it, or crossed at a slant, is shallower."
 
 
 class SiteProfile:
@@ -44,6 +45,13 @@ class SiteProfile:
     def strongest(self, near_m: float | None = None) -> Target:
         return self.target(fit_profile(self.readings(), self.setting(), near_m))
 
+    def alone(self, near_m: float) -> Target:
+        """Where the map cannot give the strike, or say which side the body is on."""
+        fit = self._located(fit_profile(self.readings(), self.setting(), near_m))
+        if fit.estimate.depth_m is not None:
+            fit.estimate.warnings.append(_ONE_PROFILE)
+        return self.site.finished(fit, self.rows[np.argmin(np.abs(self.distance_m - near_m))])
+
     def target(self, fit: ProfileFit) -> Target:
         if fit.estimate.position_m is None:
             return self.site.finished(fit, self.rows[0])
@@ -66,7 +74,7 @@ class SiteProfile:
         place = self._place(fit.estimate)
         mapped = self.site.fit_near(place, self.site.spacing_m or 0).estimate
         if mapped.depth_m is None:
-            note = "From one profile: a body beside it, or crossed at a slant, is shallower."
+            note = _ONE_PROFILE
         elif mapped.strike_deg is None or mapped.shape == "prism":
             offset = np.array([mapped.easting_m, mapped.northing_m]) - place
             aside_m = abs(offset @ [self.way[1], -self.way[0]])

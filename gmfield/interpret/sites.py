@@ -24,6 +24,17 @@ from gmfield.interpret.seeds import map_seed
 from gmfield.interpret.site_profiles import SiteProfile
 from gmfield.interpret.strength import Direction
 
+# In line spacings to each side, and the readings that make that a profile.
+_LINE_REACH, _FEWEST_ON_LINE = 3, 20
+_UNLISTED = (
+    "Nothing stands out on this map, so only its largest departure was tried. "
+    "gmfield catalogue says why."
+)
+_UNMAPPED = (
+    "The map does not resolve this anomaly, and errors in position can halve its depth, beyond "
+    "the interval. Measure closer lines over it, on a tape."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Site:
@@ -127,13 +138,19 @@ class Site:
     def catalogued(self, anomalies: Sequence[Anomaly], progress: Progress = None) -> list[Target]:
         """One target for each anomaly, named by its index. With none, the map's strongest."""
         if not anomalies:
-            return [replace(self.strongest(), name="1")]
+            target = replace(self.strongest(), name="1")
+            target.estimate.warnings.append(_UNLISTED)
+            return [target]
 
         def one(anomaly: Anomaly) -> Target:
             place = np.array([anomaly.easting_m, anomaly.northing_m])
-            target = self._on_map(self.fit_near(place, anomaly.width_m / 2))
+            is_unresolved = anomaly.kind == "unresolved"
+            target = self._on_nearest_line(place) if is_unresolved else None
+            target = target or self._on_map(self.fit_near(place, anomaly.width_m / 2))
             if target.easting_m is None:
                 target = replace(target, easting_m=anomaly.easting_m, northing_m=anomaly.northing_m)
+            if is_unresolved:
+                target.estimate.warnings.append(_UNMAPPED)
             return replace(target, name=str(anomaly.index))
 
         self._map.tree.query([0, 0])  # built once, before the threads start
@@ -147,6 +164,26 @@ class Site:
         finally:
             pool.shutdown(cancel_futures=True)
         return targets
+
+    def _on_nearest_line(self, place: np.ndarray) -> Target | None:
+        """None unless a line of close readings passes there.
+
+        With one line over a body, a map fit is free to move it aside and up to the sensor.
+        """
+        rows, spacing_m = self.placed, self.spacing_m or 0
+        away_m = np.hypot(*(self.places[rows] - place).T)
+        nearest = int(np.argmin(away_m))
+        near = (away_m < _LINE_REACH * spacing_m) & (self.line[rows] == self.line[rows[nearest]])
+        # Where lines have no names, the next one is near too, but after a break.
+        piece = np.cumsum(~near)
+        chosen = rows[near & (piece == piece[nearest])]
+        if len(chosen) < _FEWEST_ON_LINE:
+            return None
+        if np.linalg.eigvalsh(np.cov(self.places[chosen].T))[0] > (spacing_m / 4) ** 2:
+            return None
+        distance_m = along_main_axis(self.places[chosen])
+        near_m = distance_m[np.searchsorted(chosen, rows[nearest])]
+        return SiteProfile(self, chosen, distance_m).alone(near_m)
 
     def fit_near(self, place: np.ndarray, reach_m: float) -> ProfileFit:
         enough = len(self._map) >= self._map.fewest
@@ -199,7 +236,9 @@ class Site:
 def grid_main_field(grid: xr.DataArray) -> Direction | None:
     if "inclination_deg" not in grid.attrs or "declination_deg" not in grid.attrs:
         return None
-    return grid.attrs["inclination_deg"], grid.attrs["declination_deg"] + grid_true_north_deg(grid)
+    # A local grid has no convergence, and may have no stated middle.
+    north_deg = grid_true_north_deg(grid) if grid.attrs.get("crs") else 0.0
+    return grid.attrs["inclination_deg"], grid.attrs["declination_deg"] + north_deg
 
 
 def _note_repeat(target: Target, earlier: list[Target]) -> None:

@@ -45,7 +45,9 @@ def catalogue_command(
     if other is not None:
         other_unit = other.attrs.get("units") or ("nT" if is_gravity(grid) else "mGal")
         other = main_field.on(other.assign_attrs(units=other_unit))
-    catalogue = make_catalogue(grid, other)
+    points = found.points
+    readings = (points.easting_m, points.northing_m, points.value, points.line) if points else None
+    catalogue = make_catalogue(grid, other, readings)
     if out:
         catalogue.write(out)
     if plot:
@@ -76,10 +78,6 @@ def _print(catalogue: "Catalogue") -> None:
         f"candidate faults {kinds.count('fault')}, zones {len(catalogue.zones)}"
     )
     if not anomalies:
-        print(
-            "Nothing stands out from the noise, or from the differences between lines. For "
-            "shallow sources use gmfield depth with --at or --line."
-        )
         return
     print_table(
         ["#", "class", "easting", "northing", f"span {catalogue.unit}", "size m", "strike"],

@@ -12,14 +12,14 @@ from gmfield import _core
 from gmfield.grids.describing.footprints import LINEAR, Footprint
 from gmfield.grids.describing.scene import is_step, pairs, strike_deg
 
-Kind = Literal["isometric", "linear", "step", "complex"]
+Kind = Literal["isometric", "linear", "step", "complex", "unresolved"]
 
 
 @dataclass(frozen=True)
 class Anomaly:
     index: int
     kind: Kind
-    # 1 for a high and -1 for a low, at the pole; 0 for a step.
+    # 1 for a high and -1 for a low, at the pole; 0 for a step, or if it is unresolved.
     sign: int
     easting_m: float
     northing_m: float
@@ -54,11 +54,12 @@ def describe(footprint: Footprint, claimed: np.ndarray) -> Anomaly:
     values, level = scene.values[window][near], np.median(scene.values[wider][around])
     high, low = values.max() - level, level - values.min()
     place = _place(footprint, kind)
-    elongated = footprint.length_m > LINEAR * footprint.width_m
+    # The gridding draws an unresolved one out along its line, or across it.
+    elongated = kind != "unresolved" and footprint.length_m > LINEAR * footprint.width_m
     return Anomaly(
         index=0,
         kind=kind,
-        sign=0 if kind == "step" else sign,
+        sign=0 if kind in ("step", "unresolved") else sign,
         easting_m=place.real,
         northing_m=place.imag,
         length_m=footprint.length_m,
@@ -68,7 +69,7 @@ def describe(footprint: Footprint, claimed: np.ndarray) -> Anomaly:
         extreme=float(values.max() if high >= low else values.min()),
         amplitude=float(high + low),
         mean=float(footprint.of(scene.values).mean()),
-        dipolar=kind != "step"
+        dipolar=kind not in ("step", "unresolved")
         and not scene.is_gravity
         and bool(min(high, low) > 0.15 * max(high, low)),
         outline=_outline(footprint),
@@ -82,6 +83,8 @@ def _thickness_m(footprint: Footprint) -> float:
 
 
 def _kind(footprint: Footprint, sign: int) -> Kind:
+    if footprint.bump is not None:
+        return "unresolved"
     elongated = footprint.length_m > LINEAR * footprint.width_m
     if not footprint.is_long and (footprint.parts > 1 or _extremes(footprint, sign) > 1):
         return "complex"
@@ -115,6 +118,8 @@ def _extremes(footprint: Footprint, sign: int) -> int:
 
 
 def _place(footprint: Footprint, kind: Kind) -> complex:
+    if footprint.bump is not None:
+        return footprint.bump
     strength = np.nan_to_num(footprint.of(footprint.view.strength))
     if kind == "isometric":
         return complex(np.average(footprint.places, weights=strength**2))

@@ -11,7 +11,13 @@ from gmfield.grids.catalogue import Catalogue
 from gmfield.grids.drawing import HALO, add_note, draw_map
 
 _NUMBERED = 30
-_OUTLINES = {"isometric": "#000000", "linear": "#007a3d", "step": "#7a1fa2", "complex": "#c4001a"}
+_OUTLINES = {
+    "isometric": "#000000",
+    "linear": "#007a3d",
+    "step": "#7a1fa2",
+    "complex": "#c4001a",
+    "unresolved": "#0047b3",
+}
 
 
 def draw_catalogue(catalogue: Catalogue, title: str = "") -> Figure:

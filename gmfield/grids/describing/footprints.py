@@ -1,7 +1,7 @@
 """Where the anomalies are: hills of the total gradient, which has one over a dipole."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,8 @@ class Footprint:
     # Rows of (row, column).
     nodes: np.ndarray
     parts: int = 1
+    # Where the readings show it, if the map alone does not.
+    bump: complex | None = None
 
     def of(self, values: np.ndarray) -> np.ndarray:
         return values[tuple(self.nodes.T)]
@@ -87,15 +89,15 @@ class Footprint:
 
     def joined(self, other: "Footprint") -> "Footprint":
         nodes = np.vstack([self.nodes, other.nodes])
-        return Footprint(self.scene, self.view, nodes, self.parts + other.parts)
+        return replace(self, nodes=nodes, parts=self.parts + other.parts)
 
 
 def find_footprints(scene: Scene) -> list[Footprint]:
-    """Strongest first. Higher views find broad anomalies whose gradient is lost in the noise."""
+    """Higher views find broad anomalies whose gradient is lost in the noise."""
     views = [scene.nearest]
     while 3 * views[-1].height_m < scene.extent_m / 16:
         views.append(scene.view(3 * views[-1].height_m))
-    hills = [hill for view in views for hill in _hills(scene, view)]
+    hills = [hill for view in views for hill in _clear_hills(scene, view)]
     # One that barely clears the noise has a ragged outline, and a clearer view of it goes first.
     hills.sort(key=lambda h: (h.peak < 2 * h.view.threshold, h.view.height_m, -h.peak))
     taken = np.zeros(scene.known.shape, dtype=bool)
@@ -105,20 +107,54 @@ def find_footprints(scene: Scene) -> list[Footprint]:
             found.append(hill)
             taken[tuple(hill.nodes.T)] = True
     found += _spurs(scene, found)
-    return _grouped(sorted(found, key=lambda footprint: -footprint.peak))
+    found = _grouped(sorted(found, key=lambda footprint: -footprint.peak))
+    # Not grouped, since a line or two cannot show what joins up.
+    return [*found, *_bump_hills(scene, found)]
 
 
-def _hills(scene: Scene, view: View) -> Iterator[Footprint]:
+def _clear_hills(scene: Scene, view: View) -> list[Footprint]:
     strength = view.strength
     surface = np.where(strength > _FOOT * view.threshold / 2, strength, np.nan)
-    basins = _core.peak_basins(np.ascontiguousarray(surface), _PASS, view.threshold / 2).reshape(
+    basins = _basins(surface, view.threshold / 2)
+    clear = strength > view.threshold + view.stripes
+    hills = _hills(scene, view, np.where(clear.ravel()[basins], basins, -1))
+    return [hill for hill in hills if not _is_rim_effect(hill)]
+
+
+def _bump_hills(scene: Scene, found: list[Footprint]) -> Iterator[Footprint]:
+    """Hills that the map alone leaves in doubt, as on its rim, but that the readings show."""
+    if not len(scene.bumps):
+        return
+    listed = np.zeros(scene.known.shape, dtype=bool)
+    for footprint in found:
+        window, near = footprint.mask(scene.resolution_m)
+        listed[window] |= near
+    strength = np.where(scene.known, np.linalg.norm(scene.nearest.gradient, axis=0), np.nan)
+    view, basins = replace(scene.nearest, strength=strength), _basins(strength, 0.0)
+    nodes = tuple(scene.nodes(scene.bumps).T)
+    bumps, tops = scene.bumps[~listed[nodes]], basins[nodes][~listed[nodes]]
+    free = ~listed & (strength > 2 * view.stripes)
+    for hill in _hills(
+        scene, view, np.where(np.isin(basins, tops) & free.ravel()[basins], basins, -1)
+    ):
+        for bump in bumps[np.isin(tops, hill.of(basins))]:
+            if np.abs(hill.places - bump).min() < scene.resolution_m / 2:
+                yield replace(hill, bump=complex(bump))
+                break
+
+
+def _basins(surface: np.ndarray, least_drop: float) -> np.ndarray:
+    """For each node, the flat index of its hill's top, or -1."""
+    return _core.peak_basins(np.ascontiguousarray(surface), _PASS, least_drop).reshape(
         surface.shape
     )
-    top = strength.ravel()[basins]
-    clear = (basins >= 0) & (top > view.threshold)
-    peaks, numbers = np.unique(basins[clear], return_inverse=True)
-    labels = np.zeros(surface.shape, dtype=int)
-    labels[clear] = numbers + 1
+
+
+def _hills(scene: Scene, view: View, basins: np.ndarray) -> Iterator[Footprint]:
+    strength = view.strength
+    peaks, numbers = np.unique(basins[basins >= 0], return_inverse=True)
+    labels = np.zeros(basins.shape, dtype=int)
+    labels[basins >= 0] = numbers + 1
     for number, (peak, window) in enumerate(
         zip(peaks, ndimage.find_objects(labels), strict=True), 1
     ):
@@ -128,13 +164,11 @@ def _hills(scene: Scene, view: View) -> Iterator[Footprint]:
         base = np.percentile(strength[window][basin], 30)
         core = basin & (strength[window] >= base + _FOOT * (strength.flat[peak] - base))
         pieces = ndimage.label(core, _CORNERS_TOO)[0]
-        own = pieces == pieces[tuple(np.subtract(np.unravel_index(peak, surface.shape), corner))]
+        own = pieces == pieces[tuple(np.subtract(np.unravel_index(peak, basins.shape), corner))]
         # The gradient rings a wide body.
-        hill = Footprint(
+        yield Footprint(
             scene, view, np.argwhere(ndimage.binary_fill_holes(own) & scene.known[window]) + corner
         )
-        if not _is_rim_effect(hill):
-            yield hill
 
 
 def _is_rim_effect(hill: Footprint) -> bool:
@@ -159,7 +193,7 @@ def _spurs(scene: Scene, found: list[Footprint]) -> list[Footprint]:
     view = scene.nearest
     strength = np.linalg.norm(view.gradient, axis=0)
     smooth = ndimage.gaussian_filter(strength, 6 * view.height_m / np.array(scene.steps_m))
-    ridge = (view.strength > view.threshold) & (strength > smooth)
+    ridge = (view.strength > view.threshold + view.stripes) & (strength > smooth)
     for footprint in found:
         window, near = footprint.mask(footprint.width_m / 2)
         ridge[window] &= ~near

@@ -86,6 +86,9 @@ def _steepest(scene: Scene) -> Iterator[np.ndarray]:
         across = np.exp(1j * np.arctan2(scene.sample(north, places), scene.sample(east, places)))
         offsets = np.outer(np.nan_to_num(across), np.linspace(-3, 3, 13) * half_width_m)
         beside = np.nan_to_num(scene.sample(slope, places[:, None] + offsets)).max(axis=1)
+        # A line's level error is as straight as any fault.
+        if np.nanmedian(own - scene.sample(view.stripes, places)) < view.threshold / 3:
+            continue
         # Beside a much steeper slope it is only the far side of that one's rim.
         if np.nanmax(own) > view.threshold and np.nanmedian(beside / own) < 3:
             yield places

@@ -1,13 +1,19 @@
 """A map made ready to describe: reduced to the pole, less its regional slope, its noise known."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import xarray as xr
-from scipy.ndimage import distance_transform_edt, map_coordinates
+from numpy.typing import ArrayLike
+from scipy.ndimage import distance_transform_edt, map_coordinates, maximum_filter
 
+from gmfield import _core
 from gmfield.errors import InputError
+from gmfield.grids.describing.bumps import find_bumps
+from gmfield.grids.describing.stripes import level_errors
+from gmfield.grids.describing.tracks import make_tracks
 from gmfield.grids.fourier import Field
 from gmfield.grids.lattice import is_gravity
 from gmfield.grids.magnetic import pole_response
@@ -20,6 +26,10 @@ _SIGNIFICANT = 6.0
 _UNEVEN = 1.4
 # Of the strongest gradient. Fainter things are no clearer than the ripples of gridding.
 _FAINTEST = 0.005
+# Stripes add up, and a line at a step in level is out by only half of it.
+_STRIPE_MARGIN = 4.0
+# In median gradients, what smooth noise rarely passes; and more tops than a few bodies have.
+_EVEN, _MANY_TOPS = 3.0, 6
 
 
 @dataclass(frozen=True)
@@ -34,10 +44,12 @@ class View:
     strength: np.ndarray
     # The least strength that is not noise.
     threshold: float
+    # At each node, the most that the level errors of the lines nearby can give.
+    stripes: np.ndarray
 
 
 class Scene(Field):
-    def __init__(self, grid: xr.DataArray) -> None:
+    def __init__(self, grid: xr.DataArray, readings: Sequence[ArrayLike] | None = None) -> None:
         super().__init__(grid)
         if self.is_profile:
             raise InputError("A catalogue needs a map. For one profile use gmfield depth.")
@@ -52,12 +64,43 @@ class Scene(Field):
                 "steps and edges may be misread. Give --inclination and --declination, or "
                 "--field-date; or for gravity --unit mGal."
             )
+        self.has_readings = readings is not None
+        self.bumps = np.empty(0, dtype=complex)
+        self.level_errors = np.zeros(self.known.shape)
+        if readings is not None:
+            tracks = make_tracks(readings, self.resolution_m)
+            self.bumps = find_bumps(tracks)
+            np.maximum.at(
+                self.level_errors, tuple(self.nodes(tracks.places).T), level_errors(tracks)
+            )
 
     @cached_property
     def nearest(self) -> View:
-        return self.view(max(*self.steps_m, self.resolution_m / 4))
+        return self._evened(self._lowest)
 
     def view(self, height_m: float) -> View:
+        return self._evened(self._view(height_m))
+
+    @cached_property
+    def is_even(self) -> bool:
+        """Whether the map undulates alike all over, as smooth noise does."""
+        strength, threshold = self._lowest.strength, self._lowest.threshold
+        usual = np.nanmedian(strength)
+        if not threshold < np.nanmax(strength) < _EVEN * usual:
+            return False
+        # Ripples of white noise on one broad anomaly are not tops.
+        tops = np.unique(_core.peak_basins(np.ascontiguousarray(strength), 1.0, threshold / 4))
+        return bool(np.sum(strength.flat[tops[tops >= 0]] > usual) >= _MANY_TOPS)
+
+    def _evened(self, view: View) -> View:
+        least = _EVEN * float(np.nanmedian(view.strength)) if self.is_even else 0.0
+        return replace(view, threshold=max(view.threshold, least))
+
+    @cached_property
+    def _lowest(self) -> View:
+        return self._view(max(*self.steps_m, self.resolution_m / 4))
+
+    def _view(self, height_m: float) -> View:
         lift = self._response * np.exp(-self.k * height_m)
         level = [self.filtered(1j * k * lift) for k in self.wavenumbers]
         slopes = [np.median(part[self.known]) for part in level]
@@ -83,7 +126,13 @@ class Scene(Field):
         noise = min(_UNEVEN * np.nanmedian(strength), np.sqrt(white))
         rounding = 1e-10 * np.abs(self.values[self.known]).max() / height_m
         threshold = max(_SIGNIFICANT * noise, _FAINTEST * np.nanmax(strength), rounding)
-        return View(height_m, values, gradient, strength, float(threshold))
+        return View(height_m, values, gradient, strength, float(threshold), self._stripes(height_m))
+
+    def _stripes(self, height_m: float) -> np.ndarray:
+        reach = np.ceil((self.resolution_m + height_m) / np.array(self.steps_m)).astype(int)
+        errors = maximum_filter(self.level_errors, 2 * reach + 1)
+        # A step in level, spread over the gap between two lines.
+        return _STRIPE_MARGIN * errors / (np.pi * (height_m + self.resolution_m / 3))
 
     @cached_property
     def _inland_m(self) -> np.ndarray:
@@ -110,6 +159,11 @@ class Scene(Field):
         """(row, column) pairs as easting + 1j * northing."""
         north, east = (self.axes[k][0] + self.steps_m[k] * nodes[..., k] for k in (0, 1))
         return east + 1j * north
+
+    def nodes(self, places: np.ndarray) -> np.ndarray:
+        """The nearest (row, column) to each place."""
+        steps = (pairs(places)[:, ::-1] - [axis[0] for axis in self.axes]) / self.steps_m
+        return np.clip(np.rint(steps), 0, np.subtract(self.known.shape, 1)).astype(int)
 
     def sample(self, values: np.ndarray, places: np.ndarray) -> np.ndarray:
         """Interpolated at places; NaN off the data."""
