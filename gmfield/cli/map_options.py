@@ -15,7 +15,7 @@ from gmfield.errors import InputError
 if TYPE_CHECKING:
     import xarray as xr
 
-    from gmfield.survey.maps import Points
+    from gmfield.survey.points import Points
 
 MapArgument = Annotated[
     Path, typer.Argument(metavar="SOURCE", help="A survey, a dump or table, or a grid file.")
@@ -109,6 +109,7 @@ def load_source(
     from gmfield.grids.reading import is_grid_file
     from gmfield.identity import is_survey
     from gmfield.survey import maps
+    from gmfield.survey.points import survey_points
 
     if not is_survey(path) and is_grid_file(path):
         if columns or channel or cell_m is not None or line:
@@ -119,7 +120,7 @@ def load_source(
     if unit:
         raise InputError("--unit is for a grid file. Readings take their unit from the channel.")
     with opened_source(path, crs, columns) as (store, warnings):
-        points = maps.survey_points(store, channel)
+        points = survey_points(store, channel)
         data = maps.survey_field(store, channel, cell_m, line)
         other = maps.other_grid(store, points.channel) if with_other else None
     return Source(data, warnings + points.warnings, points, other)

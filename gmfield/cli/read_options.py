@@ -113,8 +113,8 @@ def opened_source(
 ) -> Iterator[tuple["Store", list[str]]]:
     """A survey, or a lone file as one, with what reading the file had to say."""
     from firmware_io.files.document import ReadOptions
-    from gmfield.survey.maps import channels
     from gmfield.survey.opening import survey_or_file
+    from gmfield.survey.points import channels
 
     options = ReadOptions(crs=crs, columns=assignments("--column", columns), relative_time=True)
     with survey_or_file(path, options) as (store, imported):

@@ -11,7 +11,8 @@ from gmfield.report.pictures import draw_traverse, mark_places, mark_targets
 from gmfield.store.store import Store
 from gmfield.survey.checks import remeasure_table
 from gmfield.survey.derived import derived
-from gmfield.survey.maps import channels, survey_grid
+from gmfield.survey.maps import survey_grid
+from gmfield.survey.points import channels
 from gmfield.survey.targets import all_targets, survey_site
 
 _MOST_TARGETS = 8

@@ -14,7 +14,8 @@ from gmfield.inversion.inverting import Inversion, invert
 from gmfield.inversion.scan import BoundaryScan, scan_boundary
 from gmfield.store.store import Store
 from gmfield.survey.dems import survey_dems
-from gmfield.survey.maps import Points, survey_grid, survey_points
+from gmfield.survey.maps import survey_grid
+from gmfield.survey.points import Points, survey_points
 from gmfield.survey.positions import located
 
 

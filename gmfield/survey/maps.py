@@ -1,8 +1,5 @@
-"""The values of a survey that can be mapped, as points, grids, profiles and catalogues."""
+"""A survey's values as grids, profiles and catalogues."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,88 +16,10 @@ from gmfield.grids.transforms import find_transform, transform
 from gmfield.interpret.profiles import is_traverse
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived, much_memory
-from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.survey.magnetic.main_field import stated_main_field
-from gmfield.survey.magnetic.pipeline import magnetic_result, usable
+from gmfield.survey.magnetic.pipeline import magnetic_result
+from gmfield.survey.points import Points, channels, survey_points, thinned_points
 from gmfield.survey.positions import survey_crs
-
-# Most corrected first.
-_MAGNETIC = ("anomaly_nt", "processed_nt", "corrected_nt", "field_nt", "gradient_nt_m")
-_GRAVITY = ("complete_bouguer_mgal", "bouguer_mgal", "free_air_mgal", "gravity_mgal")
-
-
-@dataclass(frozen=True)
-class Points:
-    channel: str
-    unit: str
-    easting_m: np.ndarray
-    northing_m: np.ndarray
-    value: np.ndarray
-    warnings: list[str]
-    # Reads any other column at these points; NaN if there is none.
-    column: Callable[[str], np.ndarray]
-
-    @cached_property
-    def line(self) -> np.ndarray:
-        return self.column("line")
-
-    @property
-    def distance_m(self) -> np.ndarray:
-        return self.column("distance_m")
-
-    @property
-    def height_m(self) -> np.ndarray:
-        return self.column("height_m")
-
-
-@derived
-def channels(store: Store) -> list[str]:
-    """The channels that have values, best first."""
-    parts, stations = magnetic_result(store).readings.parts, gravity_result(store).stations
-    return [
-        *(n for n in _MAGNETIC if any(n in p and p[n][usable(p)].notna().any() for p in parts)),
-        *(name for name in _GRAVITY if name in stations and stations[name].notna().any()),
-    ]
-
-
-def survey_points(store: Store, channel: str | None = None) -> Points:
-    """A channel's values, less those flagged as unsound."""
-    with store.reading():
-        if not (names := channels(store)):
-            raise InputError("There are no sound readings with a position. Check gmfield process.")
-        if channel and channel not in names:
-            raise InputError(f"There are no values of {channel}. Choose from {', '.join(names)}.")
-        return _points(store, channel or names[0])
-
-
-@derived
-def _points(store: Store, channel: str) -> Points:
-    readings, stations = magnetic_result(store).readings, gravity_result(store).stations
-    if is_magnetic := channel in _MAGNETIC:
-        sound, known = usable(readings), readings.joined(lambda p: p[channel].notna(), bool)
-    else:
-        sound, known = np.ones(len(stations), dtype=bool), stations[channel].notna().to_numpy()
-    warnings, rows = [], sound & known
-
-    def column(name: str) -> np.ndarray:
-        if is_magnetic:
-            return readings.column(name, rows).to_numpy()
-        missing = "" if name == "line" else np.nan
-        return stations.reindex(columns=[name], fill_value=missing)[name].to_numpy()[rows]
-
-    if channel == "field_nt":
-        warnings.append("field_nt is not corrected for the field's variation with time.")
-    if left_out := np.count_nonzero(sound & ~known):
-        warnings.append(
-            f"{left_out:,} rows have no {channel} and are left out; their flags say why."
-        )
-    east, north = column("easting_m"), column("northing_m")
-    if np.isnan(east).any() and (
-        unplaced := np.sum(np.isnan(east) & np.isnan(column("distance_m")))
-    ):
-        warnings.append(f"{unplaced:,} rows have no easting and are left out. Check survey.crs.")
-    unit = "nT" if is_magnetic else "mGal"
-    return Points(channel, unit, east, north, column(channel), warnings, column)
 
 
 def survey_grid(
@@ -232,7 +151,9 @@ def _is_narrow(places: np.ndarray, ratio: float) -> bool:
 
 def other_grid(store: Store, channel: str) -> xr.DataArray | None:
     """The best grid of the field that this channel is not, if the survey can give a usable one."""
-    others = [name for name in channels(store) if (name in _MAGNETIC) != (channel in _MAGNETIC)]
+    others = [
+        name for name in channels(store) if name.endswith("_mgal") != channel.endswith("_mgal")
+    ]
     try:
         return Lattice(survey_grid(store, others[0])).data if others else None
     except InputError:
@@ -253,5 +174,6 @@ def survey_transform(
 def survey_catalogue(
     store: Store, channel: str | None = None, cell_m: float | None = None
 ) -> Catalogue:
-    grid = survey_grid(store, channel, cell_m)
-    return make_catalogue(grid, other_grid(store, str(grid.name)))
+    grid, points = survey_grid(store, channel, cell_m), thinned_points(store, channel)
+    readings = points.easting_m, points.northing_m, points.value, points.line
+    return make_catalogue(grid, other_grid(store, str(grid.name)), readings)

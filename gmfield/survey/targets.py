@@ -14,57 +14,35 @@ from gmfield.interpret.wording import target_row, target_table
 from gmfield.plain import plain
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
-from gmfield.survey.magnetic.geometry import layout_of
-from gmfield.survey.magnetic.pipeline import magnetic_result
-from gmfield.survey.maps import survey_catalogue, survey_main_field, survey_points
+from gmfield.survey.maps import survey_catalogue, survey_main_field
+from gmfield.survey.points import thinned_points
 from gmfield.survey.positions import survey_crs
-
-_MOST_READINGS = 1_500_000
 
 
 @derived
 def survey_site(store: Store, channel: str | None = None) -> Site:
-    points = survey_points(store, channel)
-    is_magnetic = points.unit == "nT"
-    every = _stride(store, len(points.value)) if is_magnetic else 1
-    names = ("distance_m", "height_m", "clearance_m", "line")
-    distance_m, height_m, read_m, line = (points.column(name)[::every].copy() for name in names)
-    usual_m = store.settings[f"depth.{'magnetic' if is_magnetic else 'gravity'}_clearance_m"]
-    thinned = [f"One reading in {every} along each line was used."] * (every > 1)
+    points = thinned_points(store, channel)
+    method, read_m = "magnetic" if points.unit == "nT" else "gravity", points.column("clearance_m")
+    usual_m = store.settings[f"depth.{method}_clearance_m"]
     return Site(
         points.channel,
         points.unit,
-        np.column_stack([points.easting_m[::every], points.northing_m[::every]]),
-        points.value[::every],
-        distance_m,
-        height_m,
+        np.column_stack([points.easting_m, points.northing_m]),
+        points.value,
+        points.distance_m,
+        points.height_m,
         np.where(np.isfinite(read_m), read_m, np.nan if usual_m is None else usual_m),
-        line,
+        points.line,
         grid_main_field(survey_centre(store, channel)),
-        points.warnings + thinned,
+        points.warnings,
     )
-
-
-def _stride(store: Store, count: int) -> int:
-    """A season is thinned to save memory, but never to fewer than two readings a line spacing."""
-    if count <= _MOST_READINGS:
-        return 1
-    result = magnetic_result(store)
-    spacing_m = layout_of(result.readings, result.lines, result.best_nt)[0].spacing_m
-    step_m = (result.lines["length_m"] / result.lines["readings"]).median()
-    allowed = np.nan_to_num(0.5 * spacing_m / step_m, nan=1.0) if step_m > 0 else 1
-    return int(np.clip(allowed, 1, 1 + count // _MOST_READINGS))
 
 
 def survey_centre(store: Store, channel: str | None = None) -> xr.DataArray:
     """An empty array whose attrs give the middle, the CRS and, if it is known, the main field."""
-    points, crs, centre = survey_points(store, channel), survey_crs(store), xr.DataArray()
+    points, crs, centre = thinned_points(store, channel), survey_crs(store), xr.DataArray()
     if crs and not np.isnan(points.easting_m).all():
-        placed = np.flatnonzero(np.isfinite(points.easting_m))
-        some = placed[:: 1 + len(placed) // _MOST_READINGS]
-        east, north = (
-            float(np.nanmedian(axis[some])) for axis in (points.easting_m, points.northing_m)
-        )
+        east, north = (float(np.nanmedian(axis)) for axis in (points.easting_m, points.northing_m))
         centre.attrs = {"crs": crs.to_string(), "easting_m": east, "northing_m": north}
     return centre.assign_attrs(survey_main_field(store, centre)) if points.unit == "nT" else centre
 

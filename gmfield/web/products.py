@@ -18,9 +18,10 @@ from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.survey.gravity.underway import underway_readings
 from gmfield.survey.magnetic.crossings import survey_crossovers
 from gmfield.survey.magnetic.pipeline import magnetic_result
-from gmfield.survey.maps import channels, survey_catalogue, survey_points
+from gmfield.survey.maps import survey_catalogue
 from gmfield.survey.models import kept_models
 from gmfield.survey.planning import survey_plan
+from gmfield.survey.points import channels, survey_points
 from gmfield.survey.positions import survey_crs
 from gmfield.survey.table_names import TableName
 from gmfield.survey.targets import kept_table, kept_targets

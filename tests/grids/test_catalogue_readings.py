@@ -98,6 +98,8 @@ def test_real_ground_surveys_list_their_peaks(shared, cli, tmp_path, files, plac
     assert all(np.hypot(*(listed - place).T).min() < 20 for place in places)
     assert all(a["strike_deg"] is None for a in found["anomalies"])
     assert "closer lines" in found["warnings"][-1]
+    (target,) = cli("depth", tmp_path / "s.gmf", "--limit=1", "--json").json["targets"]
+    assert "does not resolve" in target["warnings"]
 
 
 def test_too_few_stations_say_so(shared, cli, tmp_path):

@@ -98,7 +98,7 @@ def test_depths_in_a_thinned_season_keep_two_readings_a_line_spacing(store, monk
     flight = Flight()
     flight.moments[1:] = 0
     flight.truth_nt = flight.anomaly_nt(flight.across, flight.along)
-    monkeypatch.setattr(targets, "_MOST_READINGS", 100)
+    monkeypatch.setattr("gmfield.survey.points._MOST_READINGS", 100)
     found = targets.depth_at(season(store, flight), *flight.places(*flight.sources[:, 0])).estimate
     assert found.depth_m == pytest.approx(flight.depth_m, rel=0.05)
     assert "One reading in 8 along each line was used." in found.warnings

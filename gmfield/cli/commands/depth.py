@@ -78,7 +78,7 @@ def depth_command(
         if store and (plot_map or (site.is_map(line) and not (at or along))):
             grid = survey_grid(store, given.channel).assign_attrs(facts.attrs)
         targets = [site.at(*at)] if at else [site.along(along[:2], along[2:])] if along else []
-        targets = targets or _every_target(site, grid, line, limit)
+        targets = targets or _every_target(site, grid, line, limit, bool(store))
         kept = keep_targets(store, targets) if store and keep else []
     system = parse_crs(facts.attrs["crs"]) if facts.attrs.get("crs") else None
     table = wording.target_table([wording.target_row(target) for target in targets], system)
@@ -104,13 +104,14 @@ def depth_command(
 
 
 def _every_target(
-    site: "Site", grid: "xr.DataArray", line: str | None, limit: int | None
+    site: "Site", grid: "xr.DataArray", line: str | None, limit: int | None, has_readings: bool
 ) -> list["Target"]:
     from gmfield.grids.catalogue import make_catalogue
 
     if not site.is_map(line):
         return site.along_line(line)[:limit]
-    anomalies = make_catalogue(grid).anomalies[:limit]
+    readings = (*site.places.T, site.values, site.line) if has_readings else None
+    anomalies = make_catalogue(grid, readings=readings).anomalies[:limit]
     with progress_bar("Depths") as progress:
         return site.catalogued(anomalies, progress)
 

@@ -54,7 +54,8 @@ def grid_command(
     """Grid the readings, and write the grid, a map, or both. A grid file is taken as it is."""
     from gmfield.grids.reading import is_grid_file
     from gmfield.identity import is_survey
-    from gmfield.survey.maps import sources_grid, survey_grid, survey_points
+    from gmfield.survey.maps import sources_grid, survey_grid
+    from gmfield.survey.points import survey_points
 
     mapping.check_figure_name(plot)
     mapping.refuse_overwrite(out, source, height)

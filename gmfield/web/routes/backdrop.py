@@ -76,7 +76,7 @@ def _crs_name(store: Store) -> str | None:
 
 
 def _extent(store: Store) -> tuple[float, float, float, float] | None:
-    from gmfield.survey.maps import survey_points
+    from gmfield.survey.points import survey_points
 
     with suppress(InputError):
         points = survey_points(store)

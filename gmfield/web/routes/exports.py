@@ -30,7 +30,7 @@ class Order(Layer):
 @router.get("/exports", dependencies=NEEDS_PIPELINE)
 def offers(path: SurveyPath) -> list[Offer]:
     """What this survey has to export, and in which formats."""
-    from gmfield.survey.maps import channels
+    from gmfield.survey.points import channels
     from gmfield.web.products import PRODUCTS
 
     with Store.open(path) as store, store.reading():

@@ -79,7 +79,7 @@ class Profile(BaseModel):
 @router.get("/map")
 def survey_map(path: SurveyPath, query: Annotated[MapQuery, Query()]) -> Map:
     """A channel on a grid of at most 400 nodes a side, which keeps every peak."""
-    from gmfield.survey.maps import channels
+    from gmfield.survey.points import channels
 
     with Store.open(path) as store, store.reading():
         names = channels(store)
@@ -96,7 +96,7 @@ def survey_map(path: SurveyPath, query: Annotated[MapQuery, Query()]) -> Map:
 @router.get("/profile")
 def profile(path: SurveyPath, query: Annotated[ProfileQuery, Query()]) -> Profile:
     """The line nearest a place; or, given a second place, a straight cut through the grid."""
-    from gmfield.survey.maps import survey_points
+    from gmfield.survey.points import survey_points
     from gmfield.web.pictures import sampled
 
     with Store.open(path) as store, store.reading():
@@ -173,7 +173,7 @@ def _same_line(lines: np.ndarray, row: int) -> np.ndarray:
 
 
 def _grid(store: Store, query: MapQuery) -> Grid:
-    from gmfield.survey.maps import survey_points
+    from gmfield.survey.points import survey_points
     from gmfield.web.pictures import coarsened, contours
 
     whole, points = query.grid(store), survey_points(store, query.channel)
