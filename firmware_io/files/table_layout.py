@@ -95,7 +95,16 @@ def split_table(document: Document) -> TextTable | None:
     rows = [(number, split_cells(line, separator)) for number, line in lines]
     start = next((i for i, (_, row) in enumerate(rows) if _is_data(row, width)), None)
     if start is None:
+        headed = (
+            i + 1
+            for i, (_, row) in enumerate(rows[:-1])
+            if sum(map(bool, map(known_name, row))) > 1
+        )
+        start = next((i for i in headed if _is_sparse_reading(rows[i][1], width)), None)
+    if start is None:
         return None
+    while start and _is_sparse_reading(rows[start - 1][1], width):
+        start -= 1
     header_line, headings = _header(rows[:start], width) or (
         rows[start][0],
         [str(place + 1) for place in range(width)],
@@ -145,6 +154,15 @@ def _is_data(row: list[str], width: int) -> bool:
     plain = [cell.translate(PLAIN_CHARACTERS).replace(" ", "") for cell in filled]
     numeric = sum(is_number(cell) or bool(re.match(r"[-NSEW]?\d+[°º]", cell)) for cell in plain)
     return numeric > names and (2 * len(filled) > width or numeric > 1)
+
+
+def _is_sparse_reading(row: list[str], width: int) -> bool:
+    """A time and a value with little else, as before the first fix. Alone it could be a title."""
+    filled = [cell.strip() for cell in row if cell.strip()]
+    is_headed = any(known_name(cell) for cell in filled) or row[0].lstrip().startswith(("#", "/"))
+    has_time = any(re.search(r"\d:\d\d", cell) for cell in filled)
+    has_value = any(is_number(cell.translate(PLAIN_CHARACTERS)) for cell in filled)
+    return len(row) >= width and has_time and has_value and not is_headed
 
 
 def _header(above: list[tuple[int, list[str]]], width: int) -> tuple[int, list[str]] | None:

@@ -208,3 +208,16 @@ def test_a_dumps_respelt_date_is_never_guessed():
     assert times(columns(CG6.replace("2024-03-15", "02.03.2024")))[0][:10] == "2024-03-02"
     with pytest.raises(InputError, match="--date-order"):
         read(CG6.replace("2024-03-15", "02/03/2024"))
+
+
+@pytest.mark.parametrize("unplaced", [1, 300, 1500])
+@pytest.mark.parametrize("title", ["", "Site A,,,,\nFlown,15.03.2024 10:00,,,\n"])
+def test_readings_before_the_first_fix_are_kept(unplaced, title):
+    stamps = np.datetime64("2024-03-15T23:50:00") + np.arange(unplaced + 20)
+    rows = [
+        f"{stamp}Z,{'140.5,-22.25,300' if row >= unplaced else ',,'},{51_000 + row / 10}\n"
+        for row, stamp in enumerate(stamps)
+    ]
+    found = columns(title + "time_utc,lon,lat,height,nT\n" + "".join(rows))
+    assert_allclose(found["field_nt"], 51_000 + np.arange(len(rows)) / 10)
+    assert_allclose(found["latitude"], [np.nan] * unplaced + [-22.25] * 20)
