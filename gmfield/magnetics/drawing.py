@@ -29,13 +29,8 @@ def draw_steps(
         if np.nansum(moved):
             _map(axes[2], now, moved, np.nanquantile(moved, [0, 1]), "Moved by", "m")
         else:
-            _map(
-                axes[2],
-                now,
-                before - after,
-                np.nanquantile(before - after, [0.01, 0.99]),
-                "Removed",
-            )
+            removed = np.round(before - after, 6)
+            _map(axes[2], now, removed, np.nanquantile(removed, [0.01, 0.99]), "Removed")
         for values, label, colour in ((before, "before", "0.6"), (after, "after", "C0")):
             axes[3].plot(values[shown], color=colour, lw=1, label=label)
         axes[3].set(xlabel="Reading along one line", ylabel="nT, less the median")

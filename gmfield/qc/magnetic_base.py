@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from gmfield.magnetics.variation import hours_apart
-from gmfield.naming import listed
+from gmfield.naming import counted, listed
 from gmfield.qc.findings import Check, Finding, Limits
 from gmfield.qc.magnetic_data import MagneticData, place, settled, stretches, when
 from gmfield.sampling import epoch_seconds, interpolated, usual_step
@@ -20,17 +20,22 @@ def base_coverage(data: MagneticData, limits: Limits) -> list[Finding] | None:
     timed = np.isfinite(data.time_s) & raw
     if not raw.any():
         return None
-    if not timed.any():
-        message = "The readings have no times, so they cannot be corrected for variation."
+    # A time that was lost with the fix is for lost_fix to report.
+    untimed, judged = [], ~data.rover["flag_no_fix"] | (not timed.any())
+    if count := int((data.rover["flag_no_base"] & ~timed & judged).sum()):
+        which = counted(count, "reading") if timed.any() else "the readings"
+        message = f"There are no times to correct {which} for variation."
         action = "Import them with their times, or set magnetic.variation=none to accept that."
-        return [Finding("base_coverage", "warn", message, action)] * bool(
-            data.rover["flag_no_base"].any()
-        )
+        untimed = [Finding("base_coverage", "warn", message, action)]
+    if not timed.any():
+        return untimed
     bare = data.rover["flag_no_base"].to_numpy()
     bare = settled(data.time_s, bare, limits["base_lag_s"] * bool(data.fix_wait_s)) & timed
     action = "Import the base file, check both clocks, or measure again with a base running."
     sizes = None, 0, "readings"
-    found = data.findings("base_coverage", "fail", bare, sizes, "No base record covers {}", action)
+    found = untimed + data.findings(
+        "base_coverage", "fail", bare, sizes, "No base record covers {}", action
+    )
     base_s = epoch_seconds(data.base["time"][data.base["variation_nt"].notna()])
     if len(base_s) < 20:
         return found

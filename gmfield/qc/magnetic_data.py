@@ -44,6 +44,8 @@ class MagneticData:
     crossovers: pd.DataFrame = field(default_factory=pd.DataFrame)
     # For one part of a season: good readings of later parts, as eastings, northings and times.
     later: np.ndarray = field(default_factory=lambda: np.empty((3, 0)))
+    # The same of the reading that follows its last, if that is on the same day.
+    following: np.ndarray = field(default_factory=lambda: np.empty((3, 0)))
     # Filled by the checks with the places where such readings would change a finding.
     faults: list[np.ndarray] = field(default_factory=list, init=False)
 
@@ -77,6 +79,20 @@ class MagneticData:
     def spacing_m(self) -> float:
         return self.plan.spacing_m if self.plan and self.plan.lines else self.walked.spacing_m
 
+    @cached_property
+    def _is_located(self) -> np.ndarray:
+        """Whether `places` is about right: a fix, or an outage with no room for a detour."""
+        located = self.rover["easting_m"].notna().to_numpy(copy=True)
+        if not located.all():
+            steps_m = np.hypot(*np.diff(self.places))[located[1:] & located[:-1]]
+            step_m = np.median(steps_m) if len(steps_m) else np.inf
+            for run in slices(changes(located))[1:-1]:
+                if not located[run.start]:
+                    apart_m = np.hypot(*(self.places[:, run.stop] - self.places[:, run.start - 1]))
+                    spare_m = step_m * (run.stop - run.start + 1) - apart_m
+                    located[run] = spare_m <= max(apart_m / 2, 3 * self.reach_m)
+        return located
+
     def not_measured_again(self, bad: np.ndarray) -> np.ndarray:
         """The bad readings, less those with a later, good one within about half a line spacing."""
         if not bad.any() or np.isnan(self.places[0, 0]):
@@ -94,6 +110,7 @@ class MagneticData:
         for right, up in ((-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5)):
             near = np.floor(east + right) * 2**26 + np.floor(north + up)
             again |= latest.reindex(near).to_numpy() > time_s[bad] + _LATER_S
+        again &= self._is_located[bad]
         # The next line or a tie passes close to a few; only a stretch that is nearly all covered
         # counts.
         stretch = np.cumsum(changes(bad))[bad]

@@ -88,14 +88,18 @@ def time_gap(data: MagneticData, limits: Limits) -> list[Finding] | None:
     layout = data.layout
     if not data.step_s <= _CONTINUOUS_S or not layout.runs:
         return None
-    gap_s = np.diff(data.time_s)
+    gap_s, places = (
+        np.diff(np.r_[data.time_s, data.following[2]]),
+        np.c_[data.places, data.following[:2]],
+    )
     before = np.flatnonzero(
-        (gap_s > max(limits["gap_s"], 2.5 * data.step_s)) & (data.rover["run"].to_numpy()[:-1] >= 0)
+        (gap_s > max(limits["gap_s"], 2.5 * data.step_s))
+        & (data.rover["run"].to_numpy()[: len(gap_s)] >= 0)
     )
     azimuth = np.radians(
         layout.lines["azimuth_deg"].to_numpy()[data.rover["run"].to_numpy()[before]]
     )
-    east, north = data.places[:, before + 1] - data.places[:, before]
+    east, north = places[:, before + 1] - places[:, before]
     ahead_m = east * np.sin(azimuth) + north * np.cos(azimuth)
     aside_m = np.abs(east * np.cos(azimuth) - north * np.sin(azimuth))
     kept_pace = ahead_m / gap_s[before] > 0.3 * layout.step_m / data.step_s
@@ -103,22 +107,28 @@ def time_gap(data: MagneticData, limits: Limits) -> list[Finding] | None:
     before = before[
         kept_pace & on_line & (ahead_m > np.fmax(2.5 * layout.step_m, 0.2 * data.spacing_m))
     ]
-    before = before[[not _filled_since(data, row) for row in before]] if len(before) else before
+    before = (
+        before[[not _filled_since(data, places, row) for row in before]] if len(before) else before
+    )
     bad, sizes = np.zeros(len(data.time_s), dtype=bool), np.zeros(len(data.time_s))
-    bad[before], bad[before + 1], sizes[before] = True, True, gap_s[before]
+    bad[before], bad[np.minimum(before + 1, len(bad) - 1)], sizes[before] = (
+        True,
+        True,
+        gap_s[before],
+    )
     words = "The record has gaps beside {}", "Check the cable and logger; measure the gaps again."
     return data.findings(
         "time_gap", "fail", bad, (sizes, limits["gap_s"], "s"), *words, clears=False
     )
 
 
-def _filled_since(data: MagneticData, row: int) -> bool:
+def _filled_since(data: MagneticData, places: np.ndarray, row: int) -> bool:
     """At three places, since a tie may cross one."""
-    start, end = data.places[:, row], data.places[:, row + 1]
+    start, end = places[:, row], places[:, row + 1]
     reach_m = min(
         np.nanmax([0.3 * data.spacing_m, data.layout.step_m]), np.hypot(*(end - start)) / 5
     )
-    east, north = np.hstack([data.places[:, row + 2 :], data.later[:2]])
+    east, north = np.hstack([places[:, row + 2 :], data.later[:2]])
     within = np.linspace(start, end, 5)[1:-1]
     data.faults.append(within.T)
     return all(

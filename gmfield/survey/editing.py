@@ -31,7 +31,9 @@ def make_edit(
             reason,
         )
     if not count:
-        raise InputError("No readings match, so nothing was changed. Times are UTC.")
+        is_timed = (selection.start_ns, selection.end_ns) != (None, None)
+        advice = "Times are UTC." if is_timed else "Check the names; gmfield export lists them."
+        raise InputError(f"No readings match, so nothing was changed. {advice}")
     return store.edits.add(action, selection, value, reason), count
 
 

@@ -11,6 +11,7 @@ from gmfield.survey.watching import Watch
 from tests import faults
 from tests.flights import CRS_CODE, Flight
 from tests.networks import Network
+from tests.seasons import add_day, days_of
 from tests.surveys import add_series, at
 
 
@@ -207,3 +208,19 @@ def test_a_wrong_height_stands_out_on_a_small_survey(store):
         store, "stations", "positions", station=[*"ABCDEFGHIJKLMNOP"], anomaly_mgal=values, **places
     )
     assert of_check(store, "neighbours")[0].stations == ("F",)
+
+
+@pytest.mark.parametrize("day", [0, 1, 3])
+@pytest.mark.parametrize(
+    ("lacking", "check", "severity"),
+    [(("easting_m", "northing_m"), "lost_fix", "fail"), (("time",), "base_coverage", "warn")],
+)
+def test_a_day_without_positions_or_times_never_passes(store, day, lacking, check, severity):
+    for number, (rover, base) in enumerate(days_of(Flight())):
+        if number == day:
+            count = len(rover["time"])
+            rover = {name: values for name, values in rover.items() if name not in lacking}
+        add_day(store, rover, base)
+    (found,) = (each for each in check_survey(store).findings if each.check == check)
+    assert found.severity == severity
+    assert f"{count:,} readings" in found.message

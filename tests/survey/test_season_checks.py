@@ -10,8 +10,8 @@ from gmfield.survey.magnetic.pipeline import magnetic_result
 from gmfield.survey.magnetic.summary import magnetic_summary
 from gmfield.survey.planning import keep_plan
 from tests.flights import Flight
-from tests.seasons import DAY, add_day, days_of, season
-from tests.surveys import at
+from tests.seasons import DAY, META, add_day, days_of, season
+from tests.surveys import add_series, at
 
 pytestmark = pytest.mark.usefixtures("small_parts")
 
@@ -90,3 +90,41 @@ def test_a_thinned_line_off_its_plan_is_counted_in_full(store, monkeypatch):
     )
     (found,) = (each for each in check_survey(store).findings if each.check == "off_line")
     assert f"for {np.sum(flight.line == 6)} readings on line 6" in found.message
+
+
+def checks_found(store):
+    return [(each.check, each.severity) for each in check_survey(store).findings]
+
+
+def test_a_gap_between_two_files_is_found_where_a_part_ends(store):
+    flight = Flight()
+    lost, columns = np.flatnonzero(flight.part(6)), flight.columns()
+    for rows in (slice(lost[0]), slice(lost[-1], None)):
+        add_series(store, "magnetic", meta=META, **{k: v[rows] for k, v in columns.items()})
+    store.settings.set("magnetic.variation", "none")
+    assert len(magnetic_result(store).readings.parts) == 2
+    assert ("time_gap", "fail") in checks_found(store)
+
+
+def noisy_second_day(seed):
+    flight = Flight()
+    spoilt = flight.part(5)
+    flight.error_nt[spoilt] += np.random.default_rng(seed).normal(0, 9, spoilt.sum())
+    return flight
+
+
+def test_a_repeat_that_is_as_noisy_clears_nothing(store):
+    again = list(days_of(noisy_second_day(2)))[1]
+    season(store, noisy_second_day(1))
+    add_day(store, *(columns | {"time": columns["time"] + 5 * DAY} for columns in again))
+    assert checks_found(store).count(("noise", "fail")) == 2
+
+
+def test_a_repeat_whose_date_was_mended_clears_the_fault(store):
+    again = list(days_of(Flight()))[1]
+    season(store, noisy_second_day(1))
+    add_day(store, *(columns | {"time": columns["time"] - 30 * DAY} for columns in again))
+    assert ("noise", "fail") in checks_found(store)
+    for source in store.sources.all()[-2:]:
+        store.edits.add("retime", Selection(source_id=source.id), 35 * 86_400.0)
+    assert ("noise", "fail") not in checks_found(store)

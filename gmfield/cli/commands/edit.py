@@ -83,7 +83,7 @@ def _row(edit: "Edit") -> tuple[int, str, str, str]:
     conditions = [
         f"{key[:-3]} {utc_of(value):%Y-%m-%d %H:%M:%S}" if key.endswith("_ns") else f"{key} {value}"
         for key, value in vars(edit.selection).items()
-        if value is not None
+        if value is not None and key != "among_sources"
     ]
     action = edit.action if edit.value is None else f"{edit.action} {edit.value}"
     return edit.id, action, ", ".join(conditions), edit.reason

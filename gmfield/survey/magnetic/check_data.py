@@ -17,6 +17,7 @@ from gmfield.survey.derived import derived
 from gmfield.survey.flags import flagged
 from gmfield.survey.magnetic.crossings import survey_crossovers
 from gmfield.survey.magnetic.geometry import PLACE, layout_of, on_lines, thinned, usable
+from gmfield.survey.magnetic.parts import NIGHT_NS
 from gmfield.survey.magnetic.pipeline import MagneticResult, magnetic_result
 from gmfield.survey.magnetic.readings import Part
 from gmfield.survey.planning import survey_plan
@@ -39,6 +40,7 @@ class PartView:
     plan: Plan | None
     base_max_gap_s: float
     fix_wait_s: float
+    following: np.ndarray
 
     @classmethod
     def of(cls, store: Store, result: MagneticResult, part: Part) -> "PartView":
@@ -59,20 +61,34 @@ class PartView:
             survey_plan(store),
             max_gap_s,
             store.settings["survey.max_fix_gap_s"] * bool(is_live),
+            _following(result.readings.parts, part),
         )
 
     def inputs(self) -> list[object]:
         """Of the values only whether they exist, since each new day moves the datum."""
         known = np.packbits([np.isfinite(self.values_nt), self.part["flag_no_base"].to_numpy()])
         spacing_m = self.plan and self.plan.lines and self.plan.spacing_m
-        limits = spacing_m, self.base_max_gap_s, self.fix_wait_s
+        limits = spacing_m, self.base_max_gap_s, self.fix_wait_s, self.following
         return [list(self.lines["name"]), known, self.base_inputs, self.dems, limits]
 
     def data(self) -> MagneticData:
         kept, rover = ~flagged(self.part, *_LEFT_OUT), self.part.frame()
         rover = rover.assign(run=rover["own_run"])
         rover = rover if kept.all() else rover[kept]
-        return _data(self, rover, self.values_nt[kept], self.lines, self.base)
+        data = _data(self, rover, self.values_nt[kept], self.lines, self.base)
+        return replace(data, following=self.following)
+
+
+def _following(parts: Sequence[Part], part: Part) -> np.ndarray:
+    """So that a gap in the record is seen where one part ends and the next begins."""
+    if part is parts[-1]:
+        return np.empty((3, 0))
+    after = parts[parts.index(part) + 1]
+    time = after["time"]
+    if not time.min() - part["time"].max() < pd.Timedelta(NIGHT_NS):
+        return np.empty((3, 0))
+    row = np.flatnonzero(~flagged(after, *_LEFT_OUT, "no_fix") & time.notna())[:1]
+    return np.array([after["easting_m"][row], after["northing_m"][row], epoch_seconds(time[row])])
 
 
 def base_around(

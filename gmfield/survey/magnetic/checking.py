@@ -14,9 +14,9 @@ from gmfield.sampling import epoch_seconds
 from gmfield.store.cache import Computed, Entry
 from gmfield.store.store import Store
 from gmfield.survey.magnetic.check_data import PartView, base_around, magnetic_data
-from gmfield.survey.magnetic.geometry import usable
 from gmfield.survey.magnetic.pipeline import MagneticResult, magnetic_result
 from gmfield.survey.magnetic.readings import Part
+from gmfield.survey.magnetic.revisits import Faults, later_visits, thinned_places
 from gmfield.survey.progress import stepping
 
 MAGNETIC_CHECKS = [
@@ -28,7 +28,6 @@ MAGNETIC_CHECKS = [
 # By check; None where it lacked its data.
 Results = dict[str, list[Finding] | None]
 Checks = Sequence[Check[MagneticData]]
-_NONE_LATER = np.empty((3, 0))
 _TEXTS, _NUMBERS = ("message", "action", "unit"), ("value", "limit", "easting_m", "northing_m")
 
 
@@ -68,55 +67,35 @@ def _with_nominals(limits: Limits, season: MagneticData) -> Limits:
 def _in_parts(
     store: Store, result: MagneticResult, checks: Checks, limits: Limits
 ) -> Iterator[tuple[str, list[Finding] | None]]:
-    def judged(part: Part, step: str, chosen: Checks, later: np.ndarray) -> Entry:
+    def judged(part: Part, step: str, chosen: Checks, later: dict[str, np.ndarray]) -> Entry:
         view = PartView.of(store, result, part)
         return part.remembered(
             step,
-            lambda: [view.inputs(), [check.name for check in chosen], limits, later],
-            lambda: _packed(replace(view.data(), later=later), chosen, limits),
+            lambda: [view.inputs(), [check.name for check in chosen], limits, [*later.items()]],
+            lambda: _packed(view.data(), chosen, limits, later),
         )
 
     parts = result.readings.parts
-    alone = [judged(part, "checked", checks, _NONE_LATER) for part in stepping("Checking", parts)]
-    for part, entry, later in zip(parts, alone, _later_visits(result, alone), strict=True):
-        results = _unpacked(entry, part)
-        if later.size:
-            faulty = [check for check in checks if results[check.name]]
-            results |= _unpacked(judged(part, "revisited", faulty, later), part)
+    entries = [judged(part, "checked", checks, {}) for part in stepping("Checking", parts)]
+    alone = [_unpacked(entry, part) for entry, part in zip(entries, parts, strict=True)]
+    faults = [Faults(entry["faults"], *entry.facts["faults"]) for entry in entries]
+
+    def sound_for(name: str, visits: np.ndarray) -> np.ndarray:
+        """Readings that fail the same check make up for nothing."""
+        failed = [found.rows for results in alone for found in results[name] or ()]
+        return visits[:3, ~np.isin(visits[3].astype(np.int64), np.concatenate(failed))]
+
+    for part, results, visits in zip(parts, alone, later_visits(result, faults), strict=True):
+        faulty = [check for check in checks if results[check.name]]
+        if faulty and visits.size:
+            later = {check.name: sound_for(check.name, visits) for check in faulty}
+            results = results | _unpacked(judged(part, "revisited", faulty, later), part)
         yield from results.items()
 
 
-def _later_visits(result: MagneticResult, judged: list[Entry]) -> Iterator[np.ndarray]:
-    """For each part, the later parts' good readings near its faults: easting, northing and time."""
-    widest_m = max(entry.facts["reach_m"] for entry in judged)
-    visits, faulty = [], np.empty(0, dtype=np.int64)
-    for part, entry in zip(result.readings.parts, judged, strict=True):
-        visit = _NONE_LATER
-        if len(faulty):
-            every = np.array([part["easting_m"], part["northing_m"], epoch_seconds(part["time"])])
-            good = every[:, usable(part) & np.isfinite(every.sum(0) + result.best_nt[part.rows])]
-            visit = good[:, np.isin(_cells(good, 6 * widest_m), faulty)]
-        visits.append(visit)
-        faulty = np.union1d(faulty, _cells_around(entry["faults"], 6 * widest_m))
-    for number, entry in enumerate(judged, 1):
-        # In cells of the part's own size, so that the choice does not change with each new day.
-        side_m = 3 * entry.facts["reach_m"]
-        around = _cells_around(entry["faults"], side_m)
-        near = [v[:, np.isin(_cells(v, side_m), around)] for v in visits[number:] if len(around)]
-        yield np.hstack([_NONE_LATER, *near])
-
-
-def _cells(places: np.ndarray, side_m: float) -> np.ndarray:
-    column, row = np.floor(places[:2] / side_m).astype(np.int64)
-    return (column << 32) + row
-
-
-def _cells_around(places: np.ndarray, side_m: float) -> np.ndarray:
-    steps = [(column << 32) + row for column in (-1, 0, 1) for row in (-1, 0, 1)]
-    return np.unique(np.unique(_cells(places, side_m))[:, None] + steps)
-
-
-def _packed(data: MagneticData, checks: Checks, limits: Limits) -> Computed:
+def _packed(
+    data: MagneticData, checks: Checks, limits: Limits, later: dict[str, np.ndarray]
+) -> Computed:
     arrays: dict[str, np.ndarray] = {}
     span = data.rover["time"].min(), data.rover["time"].max()
 
@@ -134,12 +113,13 @@ def _packed(data: MagneticData, checks: Checks, limits: Limits) -> Computed:
 
     results: dict[str, object] = {}
     for check in checks:
-        findings = check.run(data, limits)
+        findings = check.run(replace(data, later=later[check.name]) if later else data, limits)
         results[check.name] = None if findings is None else [fields(found) for found in findings]
-    faults = np.hstack([_NONE_LATER[:2], *data.faults])
-    faults = faults[:, np.isfinite(faults).all(axis=0)]
-    arrays["faults"] = faults[:, np.unique(_cells(faults, data.reach_m / 2), return_index=True)[1]]
-    return arrays, {"results": results, "reach_m": data.reach_m}
+    arrays["faults"] = thinned_places(np.hstack([np.empty((2, 0)), *data.faults]), data.reach_m)
+    return arrays, {
+        "results": results,
+        "faults": [data.reach_m, *epoch_seconds(pd.to_datetime(span))],
+    }
 
 
 def _unpacked(entry: Entry, part: Part) -> Results:

@@ -17,7 +17,7 @@ from gmfield.survey.progress import stepping
 
 # Enough readings to judge a track and its noise by, and few enough to process in a second or two.
 LEAST_ROWS = 400_000
-_NIGHT_NS = 6 * 3600 * 10**9
+NIGHT_NS = 6 * 3600 * 10**9
 _USED_COLUMNS = r"^(time|station|series|own_.*|flag_.*|.*itude|.*_(nt|m|deg))$"
 
 
@@ -63,7 +63,7 @@ def _groups(store: Store) -> list[list[Piece]]:
     rows, last_ns = 0, -np.inf
     for piece in sorted(pieces, key=lambda piece: piece.first_ns):
         pause_ns = piece.first_ns - last_ns
-        if pause_ns > 0 and rows >= LEAST_ROWS * (1 if pause_ns > _NIGHT_NS else 2):
+        if pause_ns > 0 and rows >= LEAST_ROWS * (1 if pause_ns > NIGHT_NS else 2):
             groups.append([])
             rows = 0
         groups[-1].append(piece)
