@@ -21,7 +21,12 @@ def lost_fix(data: MagneticData, limits: Limits) -> list[Finding] | None:
     sizes = np.bincount(stretch)[stretch], limit, "readings in a row"
     long, what = sizes[0] > limit, "No position for {}"
     failed = data.findings(
-        "lost_fix", "fail", lost & long, sizes, what, "Measure these again with a fix."
+        "lost_fix",
+        "fail",
+        lost & long,
+        sizes,
+        what,
+        "Measure these again with a fix, or reject them if the sensor stood still.",
     )
     brief = data.findings(
         "lost_fix", "warn", lost & ~long, sizes, what, "Check the map for holes.", most=1
