@@ -88,6 +88,7 @@ def dashboard(survey: Path) -> None:
             place = {axis: float(np.median(grid[axis])) for axis in ("easting_m", "northing_m")}
             for route in ("profile", "depth"):
                 print(f"{route}: {seconds(f'{route}?{urlencode(place)}', time.perf_counter())} s")
+            print(f"catalogue: {seconds('catalogue', time.perf_counter())} s")
             client.post("edits", json={"action": "reject", "line": "47"}).raise_for_status()
             every_screen("after an edit:")
     finally:

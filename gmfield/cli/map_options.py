@@ -109,7 +109,7 @@ def load_source(
     from gmfield.grids.reading import is_grid_file
     from gmfield.identity import is_survey
     from gmfield.survey import maps
-    from gmfield.survey.points import survey_points
+    from gmfield.survey.points import survey_points, thinned_points
 
     if not is_survey(path) and is_grid_file(path):
         if columns or channel or cell_m is not None or line:
@@ -123,7 +123,7 @@ def load_source(
         points = survey_points(store, channel)
         data = maps.survey_field(store, channel, cell_m, line)
         other = maps.other_grid(store, points.channel) if with_other else None
-    return Source(data, warnings + points.warnings, points, other)
+        return Source(data, warnings + points.warnings, thinned_points(store, channel), other)
 
 
 def load_grid_file(path: Path, crs: str | None, unit: str | None = None) -> Source:

@@ -29,6 +29,7 @@ _HINTS = {
     (-1, 0): "sediment-filled depression, or light non-magnetic intrusion",
 }
 _SIGN_WORDS = {1: "high", -1: "low", 0: "quiet"}
+_MOST_NODES = 1_500_000
 _GEOMETRY = ("outline", "points", "polygons", "label_place")
 
 
@@ -80,7 +81,10 @@ def make_catalogue(
     `readings` is the (easting, northing, values, line) that the grid was made from, in the order
     taken; `line` may be "". They show narrow anomalies, and tell level errors from geology.
     """
-    scene = Scene(grid, readings)
+    halved = _halved(grid) if readings is not None else grid
+    scene = Scene(halved, readings)
+    if halved is not grid:
+        scene.warnings.append("The map is large, so it was searched on every second node.")
     found = _found(scene)
     anomalies = [anomaly for _, anomaly in found]
     if other is not None:
@@ -89,6 +93,14 @@ def make_catalogue(
     lines, zones = find_lines(scene, linear, steps), find_zones(scene)
     warnings = scene.warnings + caveats(scene, anomalies)
     return Catalogue(grid, scene.unit, grid.attrs.get("crs"), anomalies, lines, zones, warnings)
+
+
+def _halved(grid: xr.DataArray) -> xr.DataArray:
+    """A large grid with two nodes to a line spacing, for a quarter of the memory."""
+    cell_m, spacing_m = (grid.attrs.get(name, np.nan) for name in ("cell_m", "line_spacing_m"))
+    if grid.size > _MOST_NODES and 4 * cell_m <= 1.001 * spacing_m:
+        return grid[::2, ::2].assign_attrs(cell_m=2 * cell_m)
+    return grid
 
 
 def _found(scene: Scene) -> list[tuple[Footprint, Anomaly]]:

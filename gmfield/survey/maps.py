@@ -115,7 +115,8 @@ def survey_field(
     store: Store, channel: str | None = None, cell_m: float | None = None, line: str | None = None
 ) -> xr.DataArray:
     """The grid; or a profile, of one line or of readings that cover no area."""
-    points = survey_points(store, channel)
+    # Only a survey of many lines is ever thinned, and it is then a map.
+    points = (thinned_points if line is None else survey_points)(store, channel)
     places = np.column_stack([points.easting_m, points.northing_m])
     placed = np.isfinite(places).all(axis=1)
     if line is None and line_spacing_m(places[placed]) and not _is_narrow(places[placed], 0.01):

@@ -10,7 +10,7 @@ from gmfield.survey import positions, targets
 from gmfield.survey.exporting import export_table, result_table
 from gmfield.survey.magnetic import geometry, parts
 from gmfield.survey.magnetic.pipeline import magnetic_result
-from gmfield.survey.maps import survey_grid
+from gmfield.survey.maps import survey_catalogue, survey_grid
 from gmfield.survey.progress import reporting_to
 from gmfield.tables import cells
 from gmfield.web.app import create_app
@@ -140,3 +140,16 @@ def test_an_export_in_pages_equals_one_written_whole(store, monkeypatch, tmp_pat
         assert all(map(np.array_equal, fields, all_fields))
     else:
         assert paged.read_bytes() == whole.read_bytes()
+
+
+def test_a_large_map_is_catalogued_on_half_its_nodes(store, monkeypatch):
+    flight = Flight(spacing_m=10.5, depth_m=15)
+    flight.sources[:, :2], flight.moments[2:] = [[30, 85], [50, 145]], 0
+    flight.truth_nt = flight.anomaly_nt(flight.across, flight.along)
+    monkeypatch.setattr("gmfield.grids.catalogue._MOST_NODES", 100)
+    found = survey_catalogue(season(store, flight))
+    assert any("every second node" in warning for warning in found.warnings)
+    listed = sorted((each.northing_m, each.easting_m) for each in found.anomalies)
+    assert_allclose(
+        listed, np.column_stack(flight.places(*flight.sources[:, :2])[::-1]), atol=5, rtol=0
+    )
