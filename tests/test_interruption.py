@@ -224,7 +224,7 @@ def test_the_dashboard_ends_quietly(tmp_path, monkeypatch, name, status):
         url = next(line for line in process.stdout if "http" in line).split()[1]
         assert httpx.get(url, timeout=60, trust_env=False).is_success
         process.send_signal(getattr(signal, name))
-        assert (process.communicate()[1], process.returncode) == ("", status)
+        assert (process.communicate(timeout=60)[1], process.returncode) == ("", status)
     assert [path.name for path in tmp_path.iterdir()] == ["day.gmf"]
 
 
