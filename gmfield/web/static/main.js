@@ -61,7 +61,8 @@ const follow = () => show(location.hash.slice(1).split("/")[0]);
 
 setTheme(localStorage.theme ?? "day");
 fill(document.querySelector("header"), title, links, languageChoice, themeButton);
-main.before(simulated, step);
+main.before(simulated);
+document.getElementById("top").append(step);
 main.after(el("footer", {}, hint(t("translation"))));
 addEventListener("hashchange", () => {
   follow();
