@@ -1,8 +1,13 @@
-"""What a new user does first."""
+"""What a new user does first, and what happens when they change their mind."""
 
 from pathlib import Path
 
 import pytest
+
+from gmfield.store.series import SeriesTable
+from gmfield.tables import writing
+from tests.files import samples
+from tests.flights import Flight
 
 
 @pytest.mark.parametrize(
@@ -26,3 +31,27 @@ def test_quicklook_of_a_bad_file_leaves_nothing(cli, tmp_path, monkeypatch):
     Path("empty.txt").touch()
     assert "empty" in cli("quicklook", "empty.txt", status=2).stderr
     assert not Path("quicklook").exists()
+
+
+def interrupt(*arguments):
+    raise KeyboardInterrupt
+
+
+def test_interrupted_import_leaves_the_survey_as_it_was(store, cli, tmp_path, monkeypatch):
+    (tmp_path / "day.csv").write_text(samples.TABLE)
+    monkeypatch.setattr(SeriesTable, "append", interrupt)
+    cli("import", store.path, tmp_path / "day.csv", status=130)
+    assert cli("check", store.path, "--json").json == {"whole": True, "sources": 0, "rows": 0}
+
+
+def test_interrupted_export_leaves_the_old_file(store, cli, tmp_path, monkeypatch):
+    def half_written(table, path, crs):
+        path.write_text("time_utc,li")
+        interrupt()
+
+    Flight(lines=2, ties=0).save(store)
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/day.csv").write_text("yesterday")
+    monkeypatch.setitem(writing._WRITERS, ".csv", half_written)
+    cli("export", store.path, tmp_path / "out/day.csv", status=130)
+    assert [path.read_text() for path in (tmp_path / "out").iterdir()] == ["yesterday"]

@@ -69,7 +69,8 @@ def test_a_real_day_knows_its_main_field(shared, cli, tmp_path):
     assert 65 < survey.grid().attrs["inclination_deg"] < 72
     assert -20 < survey.grid().attrs["declination_deg"] < -15
     assert cli("transform", tmp_path / "s.gmf", "pole", "--json").json["unit"] == "nT"
-    assert not any("pole" in warning for warning in survey.catalogue().warnings)
+    [warning] = survey.catalogue().warnings
+    assert warning.startswith("Unresolved: 1, 2. ")
 
 
 def test_osborne_lists_lightning_creek_and_the_deposit_first(shared):
