@@ -236,9 +236,7 @@ class Site:
 def grid_main_field(grid: xr.DataArray) -> Direction | None:
     if "inclination_deg" not in grid.attrs or "declination_deg" not in grid.attrs:
         return None
-    # A local grid has no convergence, and may have no stated middle.
-    north_deg = grid_true_north_deg(grid) if grid.attrs.get("crs") else 0.0
-    return grid.attrs["inclination_deg"], grid.attrs["declination_deg"] + north_deg
+    return grid.attrs["inclination_deg"], grid.attrs["declination_deg"] + grid_true_north_deg(grid)
 
 
 def _note_repeat(target: Target, earlier: list[Target]) -> None:
