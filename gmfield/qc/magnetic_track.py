@@ -112,9 +112,9 @@ def time_gap(data: MagneticData, limits: Limits) -> list[Finding] | None:
     before = before[
         kept_pace & on_line & (ahead_m > np.fmax(2.5 * layout.step_m, 0.2 * data.spacing_m))
     ]
-    before = (
-        before[[not _filled_since(data, places, row) for row in before]] if len(before) else before
-    )
+    if len(before):
+        onward = np.hstack([places, data.later[:2]])
+        before = before[[not _filled_since(data, onward, row) for row in before]]
     bad, sizes = np.zeros(len(data.time_s), dtype=bool), np.zeros(len(data.time_s))
     bad[before], bad[np.minimum(before + 1, len(bad) - 1)], sizes[before] = (
         True,
@@ -133,7 +133,7 @@ def _filled_since(data: MagneticData, places: np.ndarray, row: int) -> bool:
     reach_m = min(
         np.nanmax([0.3 * data.spacing_m, data.layout.step_m]), np.hypot(*(end - start)) / 5
     )
-    east, north = np.hstack([places[:, row + 2 :], data.later[:2]])
+    east, north = places[:, row + 2 :]
     within = np.linspace(start, end, 5)[1:-1]
     data.faults.append(within.T)
     return all(

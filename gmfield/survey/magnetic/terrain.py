@@ -42,8 +42,10 @@ def terrain_nt(
         if not (dems := survey_dems(store)):
             raise _CannotCorrect("import a DEM with --role dem")
         # The finest of those that cover the most readings.
-        ground = max(map(Ground, dems), key=lambda g: np.count_nonzero(_edge_m(g, readings) > 0))
-        edge_m = _edge_m(ground, readings)
+        ground, edge_m = max(
+            ((ground, _edge_m(ground, readings)) for ground in map(Ground, dems)),
+            key=lambda pair: np.count_nonzero(pair[1] > 0),
+        )
         sound = (edge_m > 0) & usable(readings) & np.isfinite(values)
         if sound.sum() < 10:
             raise _CannotCorrect("the DEM covers no readings; check its CRS")
