@@ -5,6 +5,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+# A working day ends at a pause this long, and not at midnight UTC.
+NIGHT_S = 6 * 3600
+
 
 def epoch_seconds(time: ArrayLike) -> np.ndarray:
     """Seconds since 1970, good to a microsecond. NaT gives NaN."""

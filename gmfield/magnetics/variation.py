@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gmfield.sampling import bracketed, interpolated
+from gmfield.sampling import NIGHT_S, bracketed, interpolated
 
 _DAY_S = 86_400
-_NIGHT_S = 6 * 3600
 # Across a pause this short the field barely changes, so a step of this size is a move.
 _SHORT_PAUSE_S, _SHORT_STEP_NT = 1800, 30.0
 _MOVED_M = 20.0
@@ -44,7 +43,7 @@ def daily_means(base_s: np.ndarray, field_nt: np.ndarray) -> np.ndarray:
     Only a record that runs for more than 24 hours is cut at midnight.
     """
     means = np.empty(len(base_s))
-    for rows in np.split(np.arange(len(base_s)), np.flatnonzero(np.diff(base_s) > _NIGHT_S) + 1):
+    for rows in np.split(np.arange(len(base_s)), np.flatnonzero(np.diff(base_s) > NIGHT_S) + 1):
         continuous = np.ptp(base_s[rows]) > _DAY_S
         day = np.unique(base_s[rows] // _DAY_S * continuous, return_inverse=True)[1]
         means[rows] = (np.bincount(day, field_nt[rows]) / np.bincount(day))[day]
@@ -121,7 +120,7 @@ def hours_apart(
     covers = bracketed((sample_s - 3600 * shifts[:, None]).ravel(), base_s, max_gap_s)[2]
     cover = covers.reshape(len(shifts), -1).mean(axis=1)
     # A gap within the base's day is no sign of a wrong clock.
-    within_day = bracketed(sample_s, base_s, _NIGHT_S)[2].mean()
+    within_day = bracketed(sample_s, base_s, NIGHT_S)[2].mean()
     return sorted(shifts[cover > 0.98].tolist(), key=abs) if within_day < 0.8 else []
 
 

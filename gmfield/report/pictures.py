@@ -13,8 +13,7 @@ from PIL import Image
 
 from gmfield.figures import new_figure
 from gmfield.grids.drawing import HALO, add_note
-from gmfield.report.production import DAY_BREAK_S
-from gmfield.sampling import epoch_seconds, slices
+from gmfield.sampling import NIGHT_S, epoch_seconds, slices
 
 _DPI = 100
 _MOST_POINTS = 4000
@@ -32,11 +31,11 @@ def embedded(figure: Figure) -> str:
 def draw_base(base: pd.DataFrame, rover_time: pd.Series) -> Figure:
     """A panel for each of the latest days, since the nights between would crowd them out."""
     base = base.dropna(subset="time").sort_values("time", kind="stable")
-    days = slices(np.diff(epoch_seconds(base["time"]), prepend=np.nan) > DAY_BREAK_S)
+    days = slices(np.diff(epoch_seconds(base["time"]), prepend=np.nan) > NIGHT_S)
     shown = days[-_MOST_DAYS:]
     figure = new_figure(9, 1 + 2 * len(shown))
     minutes = np.unique(rover_time.dropna().to_numpy("datetime64[m]"))
-    margin = np.timedelta64(DAY_BREAK_S // 2, "s")
+    margin = np.timedelta64(NIGHT_S // 2, "s")
     for axes, rows in zip(figure.subplots(len(shown), squeeze=False)[:, 0], shown, strict=True):
         first, last = base["time"].to_numpy()[rows][[0, -1]]
         near = (minutes >= first - margin) & (minutes <= last + margin)

@@ -5,14 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gmfield.sampling import changes, epoch_seconds, usual_step
+from gmfield.sampling import NIGHT_S, changes, epoch_seconds, usual_step
 from gmfield.store.store import Store
 from gmfield.survey.gravity.pipeline import gravity_result
 from gmfield.survey.magnetic.pipeline import magnetic_result, usable
 from gmfield.survey.magnetic.readings import Part
 
-# A working day ends at a break this long, and not at midnight UTC.
-DAY_BREAK_S = 6 * 3600
 _LONGEST_STEP_S = 30.0
 # Readings further apart than this are stations, and the way between them is no line.
 _WALKING_STEP_S = 10.0
@@ -25,7 +23,7 @@ def production(store: Store) -> list[dict[str, Any]]:
         parts.append(visits[["time", "station"]].assign(visits=1, end=visits["time"]))
     rows = pd.concat(parts).dropna(subset="time").sort_values("time")
     rows = rows.reindex(columns=["time", "end", *counts, "visits", "station"])
-    day = np.cumsum(np.diff(epoch_seconds(rows["time"]), prepend=np.nan) > DAY_BREAK_S)
+    day = np.cumsum(np.diff(epoch_seconds(rows["time"]), prepend=np.nan) > NIGHT_S)
     sums = {name: (name, "sum") for name in (*counts, "visits")}
     ends = {"start": ("time", "min"), "end": ("end", "max"), "stations": ("station", "nunique")}
     days = rows.astype(dict.fromkeys(sums, float)).groupby(day).agg(**ends, **sums)

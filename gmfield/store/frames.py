@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from firmware_io.records import Columns, Kind, Role
+from gmfield.sampling import changes
 from gmfield.store.edits import Edit, Selection
 from gmfield.store.encoding import TIME, concatenated
 from gmfield.store.events import Event
@@ -49,7 +50,7 @@ def edited_series(
     with store.reading():
         edits = store.edits.active()
         line_events = store.events.all("line_start", "line_end")
-        logged = {source.id for source in store.sources.all() if source.origin != "file"}
+        logged = store.sources.logged_ids()
         for series, columns in _distinct_rows(store, kind, role, only):
             if line_events and series.source_id in logged and series.role != "base":
                 own = series.source_id
@@ -129,7 +130,7 @@ def _completed(columns: Columns, count: int) -> Columns:
 
 def _text_column(text: np.ndarray) -> pd.Series:
     """Rows of one line share one string, which keeps millions of them small and quick."""
-    starts = np.flatnonzero(np.r_[True, text[1:] != text[:-1]][: len(text)])
+    starts = np.flatnonzero(changes(text))
     return _repeated_text(text[starts].tolist(), np.diff(starts, append=len(text)).tolist())
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from firmware_io.records import Columns
+from gmfield.sampling import changes
 from gmfield.store.cache import Computed
 from gmfield.store.edits import Edit
 from gmfield.store.series import StoredSeries
@@ -39,7 +40,7 @@ class Piece:
         return self.first_ns <= last_ns and first_ns <= self.last_ns
 
 
-def pieces_of(store: Store, series: StoredSeries, cut_above_rows: float = np.inf) -> list[Piece]:
+def pieces_of(store: Store, series: StoredSeries, cut_above_rows: int) -> list[Piece]:
     """The whole series; or, if it is long, the stretches between its pauses."""
     if series.row_count <= cut_above_rows or series.first_ns is None:
         return [Piece(series, 0, series.row_count, series.first_ns or 0, series.last_ns or 0)]
@@ -89,7 +90,7 @@ def inputs_of(store: Store, pieces: Sequence[Piece]) -> list[Any]:
     The pieces must include every other that overlaps them in time.
     """
     slack_ns, edits = retimed_ns(store), store.edits.active()
-    logged = {source.id for source in store.sources.all() if source.origin != "file"}
+    logged = store.sources.logged_ids()
     last_ns = max((p.last_ns for p in pieces if p.series.source_id in logged), default=-np.inf)
     events = [e for e in store.events.all("line_start", "line_end") if e.time_ns <= last_ns]
     given = {"", *(event.text for event in events)}
@@ -122,7 +123,7 @@ def _names(store: Store, piece: Piece) -> list[str] | None:
     names: set[str] = set()
     for rows in _read(store, piece.series, piece.rows):
         for text in (rows[name] for name in ("line", "station") if name in rows):
-            names.update(text[np.r_[True, text[1:] != text[:-1]]].tolist())
+            names.update(text[changes(text)].tolist())
         if len(names) > _MOST_NAMES:
             return None
     return sorted(names)

@@ -59,6 +59,9 @@ class Sources:
                 [*row, max(time.time_ns(), latest_ns + 1), gmfield.__version__],
             ).fetchall()[0][0]
 
+    def logged_ids(self) -> set[int]:
+        return {source.id for source in self.all() if source.origin != "file"}
+
     def update(
         self,
         source_id: int,

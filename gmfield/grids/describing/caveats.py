@@ -2,6 +2,7 @@
 
 from gmfield.grids.describing.anomalies import Anomaly
 from gmfield.grids.describing.scene import Scene
+from gmfield.naming import listed
 
 _NAMED = 10
 # Readings a spacing apart. Nine by nine is about the least that shows its own noise.
@@ -10,10 +11,9 @@ _FEWEST_STATIONS = 81
 
 def caveats(scene: Scene, anomalies: list[Anomaly]) -> list[str]:
     notes = [] if anomalies else [_why_empty(scene)]
-    if doubtful := [str(a.index) for a in anomalies if a.kind == "unresolved"]:
-        more = f" and {len(doubtful) - _NAMED} more" if len(doubtful) > _NAMED else ""
+    if doubtful := [a.index for a in anomalies if a.kind == "unresolved"]:
         notes.append(
-            f"Unresolved: {', '.join(doubtful[:_NAMED])}{more}."
+            f"Unresolved: {listed(doubtful, _NAMED)}."
             " The readings show these, but too few lie around them to fix a shape."
             " Measure closer lines over and beyond them."
         )

@@ -11,13 +11,12 @@ from gmfield.magnetics.lines import arranged
 from gmfield.qc.findings import Finding
 from gmfield.qc.magnetic_data import MagneticData
 from gmfield.qc.plan import Plan
-from gmfield.sampling import epoch_seconds
+from gmfield.sampling import NIGHT_S, epoch_seconds
 from gmfield.store.store import Store
 from gmfield.survey.derived import derived
 from gmfield.survey.flags import flagged
 from gmfield.survey.magnetic.crossings import survey_crossovers
 from gmfield.survey.magnetic.geometry import PLACE, layout_of, on_lines, thinned, usable
-from gmfield.survey.magnetic.parts import NIGHT_NS
 from gmfield.survey.magnetic.pipeline import MagneticResult, magnetic_result
 from gmfield.survey.magnetic.readings import Part
 from gmfield.survey.planning import survey_plan
@@ -85,7 +84,7 @@ def _following(parts: Sequence[Part], part: Part) -> np.ndarray:
         return np.empty((3, 0))
     after = parts[parts.index(part) + 1]
     time = after["time"]
-    if not time.min() - part["time"].max() < pd.Timedelta(NIGHT_NS):
+    if not time.min() - part["time"].max() < pd.Timedelta(seconds=NIGHT_S):
         return np.empty((3, 0))
     row = np.flatnonzero(~flagged(after, *_LEFT_OUT, "no_fix") & time.notna())[:1]
     return np.array([after["easting_m"][row], after["northing_m"][row], epoch_seconds(time[row])])

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gmfield.sampling import NIGHT_S
 from gmfield.store.pieces import Piece, inputs_of, pieces_of, retimed_ns
 from gmfield.store.store import Store
 from gmfield.survey.magnetic.cleaning import CALIBRATIONS, CLEANING_SETTINGS, cleaned
@@ -17,7 +18,6 @@ from gmfield.survey.progress import stepping
 
 # Enough readings to judge a track and its noise by, and few enough to process in a second or two.
 LEAST_ROWS = 400_000
-NIGHT_NS = 6 * 3600 * 10**9
 _USED_COLUMNS = r"^(time|station|series|own_.*|flag_.*|.*itude|.*_(nt|m|deg))$"
 
 
@@ -36,7 +36,7 @@ def cleaned_parts(store: Store, notes: list[str]) -> tuple[Readings, list[pd.Dat
         {key: store.settings[key] for key in (*CLEANING_SETTINGS, "magnetic.lines")},
         {kind: store.documents.all(kind) for kind in CALIBRATIONS},
     )
-    logged = {source.id for source in store.sources.all() if source.origin != "file"}
+    logged = store.sources.logged_ids()
     parts, lines = [], []
     for pieces in stepping("Cleaning", groups):
         # Saving a part that is being logged would write it out again every second.
@@ -63,7 +63,7 @@ def _groups(store: Store) -> list[list[Piece]]:
     rows, last_ns = 0, -np.inf
     for piece in sorted(pieces, key=lambda piece: piece.first_ns):
         pause_ns = piece.first_ns - last_ns
-        if pause_ns > 0 and rows >= LEAST_ROWS * (1 if pause_ns > NIGHT_NS else 2):
+        if pause_ns > 0 and rows >= LEAST_ROWS * (1 if pause_ns > NIGHT_S * 10**9 else 2):
             groups.append([])
             rows = 0
         groups[-1].append(piece)
